@@ -10,3 +10,27 @@ heq:
   about: C0-C12 and their derivatives, each mapped by rank to a standard normal
   features: [power-spectrum, mel, log, {dct: {count: 13}}]
   post: [{deltas: {windows: [3, 2]}}, heq]
+
+pncc:
+  about: Power-normalised cepstra, less the utterance's mean
+  features:
+    - power-spectrum
+    - gammatone
+    - asymmetric-suppression
+    - mean-power
+    - {power-law: {exponent: 0.0666667}}
+    - {dct: {count: 13}}
+  cmvn: {frames: all, variance: false}
+  post: [{deltas: {windows: [3, 2]}}]
+
+wiener2:
+  about: Two-stage mel-warped Wiener filter and blind equalisation, after ETSI ES 202 050
+  features:
+    - two-stage-wiener
+    - pitch-weighted-spectrum
+    - mel
+    - log
+    - blind-equalisation
+    - mix-energy
+    - {dct: {count: 13}}
+  post: [{deltas: {windows: [3, 2]}}]

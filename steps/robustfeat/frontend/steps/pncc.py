@@ -1,0 +1,76 @@
+"""The steps of power-normalised cepstra."""
+
+import numpy as np
+
+from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.gammatone import gammatone_filters
+from robustfeat.frontend.step import (
+    Context,
+    Count,
+    Domain,
+    Fraction,
+    Index,
+    NonNegative,
+    Real,
+    Step,
+)
+
+
+class Gammatone(Step, tag="gammatone"):
+    """Gammatone bands. A `high_hz` of zero or less counts down from half the rate."""
+
+    accepts = (Domain.SPECTRUM,)
+    gives = Domain.BANDS
+
+    bands: Count = 40
+    low_hz: NonNegative = 200.0
+    high_hz: Real = 0.0
+
+    def apply(self, x: Array, context: Context) -> Array:
+        rate = context.rate
+        return x @ gammatone_filters(x.shape[1], rate, self.bands, self.low_hz, self.high_hz)
+
+
+class AsymmetricSuppression(Step, tag="asymmetric-suppression"):
+    """Weigh each band by the share of its medium-time power that is neither steady nor masked."""
+
+    accepts = (Domain.BANDS,)
+
+    time_reach: Index = 2  # M
+    rise: Fraction = 0.999  # λa
+    fall: Fraction = 0.5  # λb
+    excitation: NonNegative = 2.0  # c
+    decay: Fraction = 0.85  # λt; 0 turns temporal masking off
+    masked: Fraction = 0.2  # μt
+    band_reach: Index = 4  # N
+
+    def apply(self, x: Array, context: Context) -> Array:
+        from robustfeat.dsp import pncc
+
+        medium = pncc.medium_time_power(np.ascontiguousarray(x, np.float32), self.time_reach)
+        noise = context.notes["noise"] = pncc.lower_envelope(medium, self.rise, self.fall)
+        suppressed = pncc.suppress(
+            medium,
+            noise,
+            rise=self.rise,
+            fall=self.fall,
+            excitation=self.excitation,
+            decay=self.decay,
+            masked=self.masked,
+        )
+        power = x * pncc.smoothed_weights(suppressed, medium, self.band_reach)
+        context.notes["subtracted-energy"] = power.sum(axis=1)
+        return power
+
+
+class MeanPower(Step, tag="mean-power"):
+    """Divide by a running mean of the power in all bands."""
+
+    accepts = (Domain.SPECTRUM, Domain.BANDS)
+
+    memory: Fraction = 0.999  # λμ
+
+    def apply(self, x: Array, context: Context) -> Array:
+        from robustfeat.dsp.pncc import normalise_mean_power
+
+        return normalise_mean_power(np.ascontiguousarray(x, np.float32), self.memory)
