@@ -14,7 +14,7 @@ def by_scipy(x):
 
 @pytest.mark.parametrize("frames", [1, 2, 301, 5000])
 def test_agrees_with_scipy(frames):
-    x = np.random.default_rng(0).standard_exponential((frames, 5), np.float32)
+    x = np.random.default_rng(0).standard_exponential((frames, 5), np.float32) - 1
     np.testing.assert_allclose(equalise(x), by_scipy(x), atol=1e-6)
 
 

@@ -1,7 +1,9 @@
 """Histogram equalisation to a standard normal, by order statistics (de la Torre et al., 2005)."""
 
 from functools import lru_cache
+from statistics import NormalDist
 
+import numba
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features
@@ -15,31 +17,42 @@ def equalise(feats: Features) -> Features:
     feats: (frames, dimensions). Equal values share their mean rank, so they stay equal, and a
     constant dimension becomes zero.
     """
-    frames, dimensions = feats.shape
-    quantiles = (_cached_quantiles if frames <= _CACHED_FRAMES else _quantiles)(frames)
-    rows = np.ascontiguousarray(feats.T)
-    order = rows.argsort(axis=1)
-    order += frames * np.arange(dimensions)[:, None]
-    equalised = np.empty(rows.size, np.float32)
-    equalised[order] = quantiles[::2]
+    frames = len(feats)
+    keys = _keys(np.ascontiguousarray(feats, np.float32).view(np.int32))
+    keys.sort(axis=1)  # several times faster than an argsort of the values
+    return _assign(keys, (_cached_quantiles if frames <= _CACHED_FRAMES else _quantiles)(frames))
 
-    order = order.ravel()
-    ascending = rows.take(order)
-    tied = ascending[:-1] == ascending[1:]
-    tied[frames - 1 :: frames] = False  # the end of one dimension and the start of the next
-    if tied.any():
-        first, last = np.flatnonzero(np.diff(tied, prepend=False, append=False)).reshape(-1, 2).T
-        members = np.append(tied, False)
-        members[last] = True
-        shared = quantiles[first % frames + last % frames]
-        equalised[order[members]] = np.repeat(shared, last - first + 1)
-    return np.ascontiguousarray(equalised.reshape(dimensions, frames).T)
+
+@numba.njit(cache=True)
+def _keys(bits: Array) -> Array:
+    """(dimensions, frames): the upper 32 bits sort as the float does, the lower hold its frame."""
+    frames, dimensions = bits.shape
+    keys = np.empty((dimensions, frames), np.int64)
+    for d in range(dimensions):
+        for t in range(frames):
+            magnitude = np.int64(bits[t, d]) & 0x7FFFFFFF
+            keys[d, t] = ((-magnitude if bits[t, d] < 0 else magnitude) << 32) + t
+    return keys
+
+
+@numba.njit(cache=True)
+def _assign(keys: Array, quantiles: Array) -> Features:
+    dimensions, frames = keys.shape
+    equalised = np.empty((frames, dimensions), np.float32)
+    for d in range(dimensions):
+        row, first = keys[d], 0
+        for last in range(frames):
+            if last + 1 < frames and row[last + 1] >> 32 == row[last] >> 32:
+                continue
+            for tied in range(first, last):
+                equalised[row[tied] & 0xFFFFFFFF, d] = quantiles[first + last]
+            equalised[row[last] & 0xFFFFFFFF, d] = quantiles[first + last]
+            first = last + 1
+    return equalised
 
 
 def _quantiles(frames: int) -> Array:
     """Φ⁻¹((r − ½) / T) for r = 1, 1½, 2, ... T: a mean of ranks may lie halfway between two."""
-    from statistics import NormalDist  # SciPy's takes longer to import than an hour takes to rank
-
     below_half = np.arange(1, frames) / (2 * frames)
     lower = np.fromiter(map(NormalDist().inv_cdf, below_half.tolist()), np.float32)
     return np.concatenate([lower, np.zeros(1, np.float32), -lower[::-1]])

@@ -3,7 +3,6 @@
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.heq import equalise
 from robustfeat.frontend.step import Context, Index, Step
 
 
@@ -22,4 +21,6 @@ class Heq(Step, tag="heq"):
     """Map each dimension, by its rank in the utterance, to a standard normal."""
 
     def apply(self, x: Array, context: Context) -> Array:
+        from robustfeat.dsp.heq import equalise
+
         return equalise(x)
