@@ -50,7 +50,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         about = module.__doc__ or ""
         subparser = subparsers.add_parser(
             name,
-            help=about.partition("\n")[0],
+            help=about.partition("\n")[0].replace("%", "%%"),
             description=about,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
