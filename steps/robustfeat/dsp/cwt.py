@@ -11,13 +11,16 @@ from functools import lru_cache
 
 import numpy as np
 import pywt
-from scipy import fft
 
 from robustfeat.dsp.arrays import Array, Waveform
+from robustfeat.dsp.native.fft import bit_reversal, fft, get, put, put_product, roots_of_unity
+from robustfeat.dsp.native.kernel import Kernel
+from robustfeat.dsp.native.lanes import LANES, load, scratch, store, transpose
 
 _LEVEL = 12  # ψ is tabulated at 2 ** _LEVEL points a unit
 _NEGLIGIBLE = 1e-6  # of the peak of ∫ψ; beyond it lies over a third of db16's support
-_GROUP_VALUES = 1 << 17  # coefficients worked out at a time, so that they stay in the cache
+_GROUP_VALUES = 1 << 21  # coefficients worked out at a time
+_PIECES = 2 * LANES  # of the signal, that one FFT takes: as real and imaginary parts in each lane
 
 
 def cwt(samples: Waveform, wavelet: str, scales: tuple[float, ...]) -> Iterator[Array]:
@@ -25,33 +28,83 @@ def cwt(samples: Waveform, wavelet: str, scales: tuple[float, ...]) -> Iterator[
 
     Overlap-save convolution, in which all scales share the FFT of the signal.
     """
-    responses, before, step = _responses(wavelet, scales)
-    size, pieces = 2 * (responses.shape[1] - 1), math.ceil(len(samples) / step)
-    padded = np.zeros((pieces - 1) * step + size, np.float32)
-    padded[before : before + len(samples)] = samples
-    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, size)[::step])
-    del padded
-    group, stretch = max(1, _GROUP_VALUES // (pieces * size)), max(1, _GROUP_VALUES // size)
+    count = len(samples)
+    responses, before, step = _responses(wavelet, scales, 1)
+    if count > 2 * _PIECES * step:  # enough to fill a larger FFT, of which less is overlap
+        responses, before, step = _responses(wavelet, scales, 2)
+    size = responses.shape[1]
+    covered = math.ceil(count / (_PIECES * step)) * _PIECES * step
+    padded = np.zeros(covered + size, np.float32)
+    padded[before : before + count] = samples
+    tables = roots_of_unity(size), bit_reversal(size)
+    work = scratch(2 * size), scratch(2 * size), scratch(LANES)
+    group = max(1, _GROUP_VALUES // max(count, 1))
     for first in range(0, len(scales), group):
-        chosen = responses[first : first + group, None]
-        rows = np.empty((len(chosen), pieces, step), np.float32)
-        for start in range(0, pieces, stretch):
-            part = slice(start, start + stretch)
-            rows[:, part] = fft.irfft(chosen * spectra[part], overwrite_x=True)[..., :step]
-        yield rows.reshape(len(chosen), -1)[:, : len(samples)]
+        chosen = responses[first : first + group]
+        rows = np.empty((len(chosen) - 1) * count + covered, np.float32)
+        _convolve(padded, chosen, step, count, *tables, *work, rows)
+        yield rows[: len(chosen) * count].reshape(len(chosen), count)
+
+
+@Kernel
+def _convolve(
+    padded: Waveform,
+    responses: Array,
+    step: int,
+    count: int,
+    roots: Array,
+    order: Array,
+    spectra: Array,
+    work: Array,
+    square: Array,
+    rows: Array,
+) -> None:
+    """The filters are real, so a piece in the imaginary part stays there.
+
+    The last pieces overrun their row of `count` values into later rows, so they are done first.
+    """
+    size, stretch = len(order), _PIECES * step
+    for turn in range((count - 1) // stretch, -1, -1):
+        start = turn * stretch
+        for part in range(2):
+            for n in range(0, size, LANES):
+                source = start + part * LANES * step + n
+                transpose(padded, source, step, work, (2 * n + part) * LANES, 2 * LANES)
+        fft(work, size, roots)
+        for k in range(size):
+            real, imaginary = get(work, order[k])
+            put(spectra, k, real, imaginary)
+        for scale in range(len(responses)):
+            # With real and imaginary parts swapped before and after, the FFT is its own inverse.
+            for k in range(size):
+                real, imaginary = get(spectra, k)
+                c, s = responses[scale, k, 0], responses[scale, k, 1]
+                put_product(work, k, imaginary, real, c, -s)
+            fft(work, size, roots)
+            for part in range(2):
+                for n in range(0, step, LANES):
+                    for row in range(LANES):
+                        store(
+                            square, row * LANES, load(work, (2 * order[n + row] + 1 - part) * LANES)
+                        )
+                    target = scale * count + start + part * LANES * step + n
+                    transpose(square, 0, LANES, rows, target, step)
 
 
 @lru_cache(maxsize=8)
-def _responses(wavelet: str, scales: tuple[float, ...]) -> tuple[Array, int, int]:
+def _responses(wavelet: str, scales: tuple[float, ...], factor: int) -> tuple[Array, int, int]:
     """The filters' spectra, how far they reach back, and the outputs that one FFT gives."""
     time, integral = _integrated(wavelet)
     before, after = math.ceil(-time[0] * max(scales)), math.ceil(time[-1] * max(scales))
     edges = np.arange(-before, after + 1)
     taps = np.array([a**0.5 * np.diff(np.interp(edges / a, time, integral)) for a in scales])
-    size = max(1024, 1 << (3 * taps.shape[1]).bit_length())
-    return fft.rfft(taps, size).conj().astype(np.complex64), before, size - taps.shape[1] + 1
+    size = factor * max(256, 1 << (3 * taps.shape[1] // 2).bit_length())
+    spectra = np.fft.fft(taps, size).conj() / size
+    responses = np.stack([spectra.real, spectra.imag], axis=-1).astype(np.float32)
+    return responses, before, (size - taps.shape[1] + 1) // LANES * LANES
 
 
+@lru_cache(maxsize=8)
 def _integrated(wavelet: str) -> tuple[Array, Array]:
     """Times from the centre of ψ's energy, and the integral of ψ up to each."""
     if wavelet not in pywt.wavelist(kind="discrete") or not pywt.Wavelet(wavelet).orthogonal:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from robustfeat.dsp.arrays import Array, Features
+from robustfeat.dsp.native.kernel import Kernel
 from robustfeat.dsp.pca import principal_axes
 
 
@@ -33,4 +34,24 @@ def eigenfilter(covariance: Array, count: int) -> Array:
 
 def filter_trajectories(feats: Features, taps: Array) -> Features:
     """Each dimension through its own filter, without delay. taps: (dimensions, length)."""
-    return np.einsum("tdl,dl->td", trajectory_windows(feats, taps.shape[1]), taps)
+    filtered = np.empty(feats.shape)
+    taps = np.broadcast_to(np.asarray(taps, np.float64), (feats.shape[1], taps.shape[1]))
+    padded = np.empty(len(feats) + taps.shape[1] - 1)
+    _filter(np.asarray(feats, np.float64), taps, padded, np.empty(len(feats)), filtered)
+    return filtered
+
+
+@Kernel
+def _filter(feats: Features, taps: Array, padded: Array, sums: Array, filtered: Features) -> None:
+    frames, length = len(feats), taps.shape[1]
+    for d in range(feats.shape[1] if frames else 0):
+        for t in range(len(padded)):
+            padded[t] = feats[min(max(t - length // 2, 0), frames - 1), d]
+        for t in range(frames):
+            sums[t] = 0
+        for lag in range(length):
+            tap, shifted = taps[d, lag], padded[lag:]
+            for t in range(frames):
+                sums[t] += tap * shifted[t]
+        for t in range(frames):
+            filtered[t, d] = sums[t]

@@ -1,12 +1,11 @@
 """The noise tracker of Gemello, Mana, Albesano and De Mori: a running mean over pauses."""
 
-import numba
 import numpy as np
 
-from robustfeat.dsp.arrays import Spectrogram
+from robustfeat.dsp.arrays import Array, Spectrogram, floating
+from robustfeat.dsp.native.kernel import Kernel
 
 
-@numba.njit(cache=True)
 def track_noise(
     amplitude: Spectrogram, start_frames: int, gamma: float, k: float, vad_db: float
 ) -> Spectrogram:
@@ -15,21 +14,36 @@ def track_noise(
     N and σ² start as the mean and variance of the first frames. N follows Y where |Y − N| ≤ kσ,
     in frames whose energy is at most `vad_db` above that of N. σ² follows (Y − N)² throughout.
     """
-    frames, bands = amplitude.shape
+    amplitude = floating(amplitude)
     start = amplitude[:start_frames].astype(np.float64)
     mean = start.sum(axis=0) / len(start)
     variance = ((start - mean) ** 2).sum(axis=0) / len(start)
-    noise = np.empty_like(amplitude)
+    noise = np.empty(amplitude.shape, amplitude.dtype)
+    _track(amplitude, float(gamma), float(k), 10 ** (vad_db / 10), mean, variance, noise)
+    return noise
+
+
+@Kernel
+def _track(
+    amplitude: Spectrogram,
+    gamma: float,
+    k: float,
+    vad_ratio: float,
+    mean: Array,
+    variance: Array,
+    noise: Spectrogram,
+) -> None:
+    frames, bands = amplitude.shape
     for t in range(frames):
         y = amplitude[t]
         energy = noise_energy = 0.0
         for band in range(bands):
             energy += np.float64(y[band]) ** 2
             noise_energy += mean[band] ** 2
-        pause = energy <= 10 ** (vad_db / 10) * noise_energy
+        pause = energy <= vad_ratio * noise_energy
         for band in range(bands):
-            if pause and (y[band] - mean[band]) ** 2 <= k * k * variance[band]:
-                mean[band] = gamma * mean[band] + (1 - gamma) * y[band]
-            variance[band] = gamma * variance[band] + (1 - gamma) * (y[band] - mean[band]) ** 2
-            noise[t, band] = mean[band]
-    return noise
+            level, spread = mean[band], variance[band]
+            follows = pause & ((y[band] - level) ** 2 <= k * k * spread)
+            level = gamma * level + (1 - gamma) * y[band] if follows else level
+            variance[band] = gamma * spread + (1 - gamma) * (y[band] - level) ** 2
+            noise[t, band] = mean[band] = level

@@ -7,7 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Waveform
 from robustfeat.dsp.framing import blocks, frame_length, frame_shift, num_frames
-from robustfeat.dsp.spectrum import window_function
+from robustfeat.dsp.native.kernel import Kernel
+from robustfeat.dsp.native.lanes import LANES, full, load, store, whole
+from robustfeat.dsp.spectrum import window_function, windowed_power
 
 BIN_HZ = 15.625  # a 512-point FFT at 8 kHz; the kernel's five taps then span one harmonic
 PITCH_HZ = (75.0, 400.0)
@@ -40,28 +42,48 @@ def harmonic_score(
     spectrum with the previous frame's. The first frame stands in for its own predecessor. The
     low-pass is ideal: bins above the cut-off are left out. The signal's gain cancels.
     """
-    from scipy.fft import rfft
-
     if cutoff_hz > rate / 2:
         raise ValueError(f"a cut-off of {cutoff_hz:g} Hz does not fit audio at {rate} Hz")
     bins = int(cutoff_hz / BIN_HZ)
     lags = bins // 2  # beyond that, too little of the two spectra overlaps
-    frames = _centred_frames(samples, rate, window_ms)
-    window = window_function("hamming", frames.shape[1])
+    padded, length = _mirrored(samples, rate, window_ms)
+    window, shift, size = (
+        window_function("hamming", length),
+        frame_shift(rate),
+        round(rate / BIN_HZ),
+    )
     combs = comb_filters(lags, width)
-    score = np.empty(len(frames))
-    for block in blocks(len(frames)):
-        x = frames[np.maximum(np.arange(block.start - 1, min(block.stop, len(frames))), 0)]
-        x -= x.mean(axis=1, keepdims=True)
-        x *= window
-        spectrum = rfft(x, round(rate / BIN_HZ))[:, :bins]
-        power = np.zeros((len(x), bins + lags - 1), np.float32)
-        power[:, :bins] = spectrum.real**2 + spectrum.imag**2
-        shifted = sliding_window_view(power[1:], bins, axis=1)  # (frames, lags, bins)
-        correlation = np.einsum("tlk,tk->tl", shifted, power[:-1, :bins])
-        outputs = np.maximum(np.log(np.maximum(correlation, ENERGY_FLOOR**2)) @ combs, 0)
-        score[block] = np.sort(outputs)[:, ::-1] @ decay ** np.arange(combs.shape[1])
+    weights = decay ** np.arange(combs.shape[1])[::-1]
+    score = np.empty(num_frames(len(samples), rate))
+    for block in blocks(len(score)):
+        first = max(block.start - 1, 0)
+        piece = padded[first * shift : (block.stop - 1) * shift + length]
+        power = windowed_power(piece, shift, window, size, bins, 0.0, True)
+        correlation = np.empty((len(power), whole(lags)), np.float32)
+        _correlate(power, np.zeros(bins + whole(lags), np.float32), correlation)
+        logs = np.log(np.maximum(correlation[block.start - first :], ENERGY_FLOOR**2))
+        outputs = np.maximum(logs[:, :lags] @ combs, 0)
+        outputs.sort()
+        score[block] = outputs @ weights
     return score
+
+
+@Kernel
+def _correlate(power: Array, padded: Array, correlation: Array) -> None:
+    """Σ_k P_t(k + lag) P_{t−1}(k), with a lag in each lane. `padded` comes filled with zeros."""
+    frames, bins = power.shape
+    for t in range(frames):
+        before = power[max(t - 1, 0)]
+        for k in range(bins):
+            padded[k] = power[t, k]
+        for lag in range(0, correlation.shape[1], LANES):
+            even = odd = full(0)  # two sums, so that neither waits for the other
+            for k in range(0, bins - lag - 1, 2):
+                even = even + load(padded, lag + k) * before[k]
+                odd = odd + load(padded, lag + k + 1) * before[k + 1]
+            if (bins - lag) % 2:
+                even = even + load(padded, bins - 1) * before[bins - lag - 1]
+            store(correlation[t], lag, even + odd)
 
 
 def unit_range(score: Array) -> Array:
@@ -76,8 +98,8 @@ def periodicity(samples: Waveform, rate: int) -> Array:
     """
     from scipy.fft import irfft, rfft
 
-    frames = _centred_frames(samples, rate, _PERIODICITY_WINDOW_MS)
-    length = frames.shape[1]
+    padded, length = _mirrored(samples, rate, _PERIODICITY_WINDOW_MS)
+    frames = sliding_window_view(padded, length)[:: frame_shift(rate)]
     lags = np.arange(round(rate / PITCH_HZ[1]), round(rate / PITCH_HZ[0]) + 1)
     peak = np.empty(len(frames))
     for block in blocks(len(frames)):
@@ -89,10 +111,11 @@ def periodicity(samples: Waveform, rate: int) -> Array:
     return peak
 
 
-def _centred_frames(samples: Waveform, rate: int, window_ms: float) -> Array:
-    """Windows of another length around the usual frames' centres, mirrored at the ends."""
+def _mirrored(samples: Waveform, rate: int, window_ms: float) -> tuple[Waveform, int]:
+    """The signal extended for windows of another length with the usual centres, and that length."""
     length = max(int(window_ms * rate / 1000), frame_length(rate))
     extra = length - frame_length(rate)
-    padded = np.pad(samples, (extra // 2, extra - extra // 2), mode="reflect")
-    windows = sliding_window_view(padded, length)[:: frame_shift(rate)]
-    return windows[: num_frames(len(samples), rate)]
+    if len(samples) <= extra:
+        return np.pad(samples, (extra // 2, extra - extra // 2), mode="reflect"), length
+    before, after = samples[1 : extra // 2 + 1], samples[-(extra - extra // 2) - 1 : -1]
+    return np.concatenate([before[::-1], samples, after[::-1]]), length

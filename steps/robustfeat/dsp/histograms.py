@@ -2,11 +2,12 @@
 
 from typing import Literal, NamedTuple
 
-import numba
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.framing import frame_length, frame_shift, num_frames
+from robustfeat.dsp.native.kernel import Kernel, helper
+from robustfeat.dsp.native.lanes import LANES, load, maximum, minimum, store
 
 Span = Literal["frame", "pair", "utterance"]  # whose range of values the bins divide
 
@@ -27,95 +28,117 @@ def histograms(rows: Array, rate: int, bins: int, span: Span) -> Histograms:
     length, shift = frame_length(rate), frame_shift(rate)
     frames = num_frames(rows.shape[1], rate)
     own = np.zeros((len(rows), frames, bins), np.min_scalar_type(length))
+    rows = np.asarray(rows, np.float32)
+    work = (
+        np.empty(length + shift, np.uint32),
+        np.empty((4, bins), np.int32),
+        np.empty(2 * LANES, np.float32),
+    )
     if span == "utterance":
-        for row, low, high, counts in zip(rows, rows.min(1), rows.max(1), own, strict=True):
-            _count_in_one_range(row, low, high, length, shift, counts)
+        _count_in_one_range(rows, length, shift, *work, own)
         return Histograms(own, own[:, 1:])
     following = np.zeros((len(rows), (frames - 1) * (span == "pair"), bins), own.dtype)
-    for row, counts, next_counts in zip(rows, own, following, strict=True):
-        _count_in_own_ranges(row, length, shift, counts, next_counts)
+    _count_in_own_ranges(rows, length, shift, *work, own, following)
     return Histograms(own, following)
 
 
-@numba.njit(cache=True)
+@helper
+def _extremes(values: Array, ends: Array) -> tuple[np.float32, np.float32]:
+    low = high = values[0]
+    if len(values) < LANES:
+        ends = values
+    else:
+        least = greatest = load(values, len(values) - LANES)
+        for n in range(len(values) // LANES):
+            some = load(values, n * LANES)
+            least, greatest = minimum(least, some), maximum(greatest, some)
+        store(ends, 0, least)
+        store(ends, LANES, greatest)
+    for value in ends:
+        low, high = min(low, value), max(high, value)
+    return low, high
+
+
+@helper
 def _quantise(values: Array, low: np.float32, high: np.float32, bins: int, out: Array) -> None:
     """Apart from the counting, so that it vectorises."""
-    factor = np.float32(bins / (high - low) if high - low > 1e-30 else 0)
-    bottom, last = np.float32(low), np.float32(bins - 1)
+    factor = np.float32(bins / np.float64(high - low) if high - low > 1e-30 else 0)
+    last = np.float32(bins - 1)
     for n in range(len(values)):
-        position = (values[n] - bottom) * factor
-        out[n] = np.int32(position if position < last else last)
+        position = (values[n] - low) * factor
+        out[n] = np.int32(position if 0 <= position < last else last)
 
 
-@numba.njit(cache=True)
-def _tally(indices: Array, lanes: Array) -> None:
+@helper
+def _clear(tallies: Array) -> None:
+    for k in range(tallies.shape[1]):
+        tallies[0, k] = tallies[1, k] = tallies[2, k] = tallies[3, k] = 0
+
+
+@helper
+def _tally(indices: Array, tallies: Array) -> None:
     """Neighbours often share a bin. With a tally for each of four, none waits for the last."""
     whole = len(indices) // 4
     for n in range(whole):
-        for lane in range(4):
-            lanes[lane, indices[np.uint64(4 * n + lane)]] += 1
+        for turn in range(4):
+            tallies[turn, indices[np.uint64(4 * n + turn)]] += 1
     for n in range(4 * whole, len(indices)):
-        lanes[0, indices[n]] += 1
+        tallies[0, indices[n]] += 1
 
 
-@numba.njit(cache=True)
+@helper
+def _add(tallies: Array, sign: int, counts: Array) -> None:
+    """Unsigned counts wrap around, and come out right."""
+    for k in range(len(counts)):
+        count = tallies[0, k] + tallies[1, k] + tallies[2, k] + tallies[3, k]
+        counts[k] = counts[k] + sign * count
+
+
+@Kernel
 def _count_in_one_range(
-    row: Array, low: np.float32, high: np.float32, length: int, shift: int, counts: Array
+    rows: Array, length: int, shift: int, indices: Array, tallies: Array, ends: Array, own: Array
 ) -> None:
     """Each sample is counted once: a frame is the difference of two running totals."""
-    frames, bins = counts.shape
-    indices, lanes = np.empty(length, np.uint32), np.zeros((4, bins), np.int32)
-    started = ended = position = 0
-    while ended < frames:
-        starts = started < frames and started * shift < ended * shift + length
-        stop = started * shift if starts else ended * shift + length
-        _quantise(row[position:stop], low, high, bins, indices)
-        _tally(indices[: stop - position], lanes)
-        position = stop
-        frame, sign = (started, -1) if starts else (ended, 1)
-        for k in range(bins):  # unsigned counts wrap around, and come out right
-            counts[frame, k] += sign * (lanes[0, k] + lanes[1, k] + lanes[2, k] + lanes[3, k])
-        started, ended = started + starts, ended + (not starts)
+    _, frames, bins = own.shape
+    for row in range(len(rows) if frames else 0):
+        low, high = _extremes(rows[row], ends)
+        _clear(tallies)
+        started = ended = position = 0
+        while ended < frames:
+            starts = started < frames and started * shift < ended * shift + length
+            stop = started * shift if starts else ended * shift + length
+            _quantise(rows[row, position:stop], low, high, bins, indices)
+            _tally(indices[: stop - position], tallies)
+            position = stop
+            _add(tallies, -1 if starts else 1, own[row, started if starts else ended])
+            started, ended = started + starts, ended + (not starts)
 
 
-@numba.njit(cache=True)
+@Kernel
 def _count_in_own_ranges(
-    row: Array, length: int, shift: int, counts: Array, following: Array
+    rows: Array,
+    length: int,
+    shift: int,
+    indices: Array,
+    tallies: Array,
+    ends: Array,
+    own: Array,
+    following: Array,
 ) -> None:
     """The range covers the next frame too, wherever `following` has a place for it."""
-    frames, bins = counts.shape
-    indices, lanes = np.empty(length + shift, np.uint32), np.empty((4, bins), np.int32)
-    for frame in range(frames):
-        paired = frame < len(following)
-        values = row[frame * shift : frame * shift + length + shift * paired]
-        low, high = _extremes(values)
-        _quantise(values, low, high, bins, indices)
-        lanes[:] = 0
-        _tally(indices[:shift], lanes)
-        if paired:
-            for k in range(bins):
-                following[frame, k] -= lanes[0, k] + lanes[1, k] + lanes[2, k] + lanes[3, k]
-        _tally(indices[shift:length], lanes)
-        for k in range(bins):
-            counts[frame, k] = lanes[0, k] + lanes[1, k] + lanes[2, k] + lanes[3, k]
-        if paired:
-            _tally(indices[length:], lanes)
-            for k in range(bins):
-                following[frame, k] += lanes[0, k] + lanes[1, k] + lanes[2, k] + lanes[3, k]
-
-
-@numba.njit(cache=True)
-def _extremes(values: Array) -> tuple[np.float32, np.float32]:
-    """Compares the floats as integers of the same order, for which the loop vectorises."""
-    bits = values.view(np.int32)
-    low, high = np.int32(2**31 - 1), np.int32(-(2**31))
-    for n in range(len(bits)):
-        key = _ordered(bits[n])
-        low, high = min(low, key), max(high, key)
-    return np.int32(_ordered(low)).view(np.float32), np.int32(_ordered(high)).view(np.float32)
-
-
-@numba.njit(cache=True)
-def _ordered(bits: np.int32) -> np.int32:
-    """Turns the order of the negative floats around. It is its own inverse."""
-    return np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF))
+    _, frames, bins = own.shape
+    for row in range(len(rows)):
+        for frame in range(frames):
+            paired = frame < following.shape[1]
+            values = rows[row, frame * shift : frame * shift + length + shift * paired]
+            low, high = _extremes(values, ends)
+            _quantise(values, low, high, bins, indices)
+            _clear(tallies)
+            _tally(indices[:shift], tallies)
+            if paired:
+                _add(tallies, -1, following[row, frame])
+            _tally(indices[shift:length], tallies)
+            _add(tallies, 1, own[row, frame])
+            if paired:
+                _tally(indices[length:], tallies)
+                _add(tallies, 1, following[row, frame])

@@ -3,12 +3,11 @@
 from functools import lru_cache
 from typing import Literal
 
-import numba
 import numpy as np
-from scipy.special import entr, exprel
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.histograms import Histograms
+from robustfeat.dsp.native.kernel import Kernel
 
 Measure = Literal["shannon", "tsallis", "kullback-leibler", "q-divergence", "jensen-shannon"]
 ENTROPIES = ("shannon", "tsallis")
@@ -36,7 +35,7 @@ def terms(p: Array, r: Array, measure: Measure, q: float) -> Array:
     """What a bin of probability p, and r in the next frame, adds to the measure."""
     match measure:
         case "shannon":
-            return entr(p)
+            return _entropy(p)
         case "tsallis":  # (p − p^q)/(q − 1)
             return -p * _q_log(np.where(p > 0, p, 1), q)
         case "kullback-leibler":
@@ -44,12 +43,16 @@ def terms(p: Array, r: Array, measure: Measure, q: float) -> Array:
         case "q-divergence":  # p [1 − (p/r)^(q−1)]/(1 − q)
             return p * _q_log(p / r, q)
         case "jensen-shannon":
-            return entr((p + r) / 2) - (entr(p) + entr(r)) / 2
+            return _entropy((p + r) / 2) - (_entropy(p) + _entropy(r)) / 2
+
+
+def _entropy(p: Array) -> Array:
+    return -p * np.log(np.where(p > 0, p, 1))
 
 
 def _q_log(x: Array, q: float) -> Array:
     """(x^(q−1) − 1)/(q − 1), in a form that passes smoothly through ln x at q = 1."""
-    return np.log(x) * exprel((q - 1) * np.log(x))
+    return np.log(x) if q == 1 else np.expm1((q - 1) * np.log(x)) / (q - 1)
 
 
 @lru_cache(maxsize=32)
@@ -61,7 +64,7 @@ def _table(measure: Measure, q: float, smoothing: float, total: int, bins: int) 
     return terms(p, r, measure, q).astype(np.float32)
 
 
-@numba.njit(cache=True)
+@Kernel
 def _sum_terms(table: Array, own: Array, other: Array, out: Array) -> None:
     rows, frames, bins = other.shape
     for row in range(rows):

@@ -1,12 +1,12 @@
 """Doblinger's minimum tracker, with the gate of Pardede, Iwano and Shinoda (2013)."""
 
-import numba
 import numpy as np
 
-from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram
+from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating
+from robustfeat.dsp.native.kernel import Kernel
+from robustfeat.dsp.native.lanes import LANES, load, maximum, minimum, scratch, store, whole
 
 
-@numba.njit(cache=True, error_model="numpy")
 def track_noise(
     power: Spectrogram,
     start: Array,
@@ -26,29 +26,56 @@ def track_noise(
     value. The gate then takes out its upward steps and leaves the downward ones, so N decays
     to zero in steady noise.
     """
+    power = floating(power)
+    noise, state = np.empty(power.shape, power.dtype), np.empty((3, power.shape[1]))
+    state[:] = start
+    ratios = scratch((gate_frames + 2) * whole(power.shape[1]) // LANES).reshape(
+        gate_frames + 2, -1
+    )
+    ratios[:] = 0
+    settings = float(smoothing), float(gamma), float(lookahead), float(gate)
+    _track(power, *settings, feedback, state, ratios, noise)
+    return noise
+
+
+@Kernel
+def _track(
+    power: Spectrogram,
+    smoothing: float,
+    gamma: float,
+    lookahead: float,
+    gate: float,
+    feedback: bool,
+    state: Array,
+    ratios: Array,
+    noise: Spectrogram,
+) -> None:
+    """`ratios` is a ring of the recent ξ, followed by their least and greatest."""
     frames, bins = power.shape
-    noise = np.empty_like(power)
-    smoothed = start.astype(np.float64)
-    tracked, gated = smoothed.copy(), smoothed.copy()
-    recent = np.empty((gate_frames, bins), np.float32)  # ξ, in a ring
+    gate_frames, width = len(ratios) - 2, ratios.shape[1]
+    smoothed, tracked, gated = state[0], state[1], state[2]
+    low, high = ratios[gate_frames], ratios[gate_frames + 1]
     rise = (1 - gamma) / (1 - lookahead)
     for m in range(frames):
-        ratio = recent[m % gate_frames]
+        ratio, now, result = ratios[m % gate_frames], power[m], noise[m]
         for k in range(bins):
-            ratio[k] = gated[k] / max(power[m, k], ENERGY_FLOOR)
-        low, high = ratio.copy(), ratio.copy()
-        for past in recent[: m + 1]:
+            ratio[k] = gated[k] / max(now[k], ENERGY_FLOOR)
+        for k in range(0, width, LANES):
+            least = greatest = load(ratios, k)
+            for past in range(1, min(m + 1, gate_frames)):
+                values = load(ratios, past * width + k)
+                least, greatest = minimum(least, values), maximum(greatest, values)
+            store(low, k, least)
+            store(high, k, greatest)
+        if feedback:
             for k in range(bins):
-                low[k], high[k] = min(low[k], past[k]), max(high[k], past[k])
+                tracked[k] = gated[k]
         for k in range(bins):
-            before = smoothed[k]
-            smoothed[k] = smoothing * before + (1 - smoothing) * power[m, k]
-            last = gated[k] if feedback else tracked[k]
-            if last < smoothed[k]:
-                tracked[k] = max(gamma * last + rise * (smoothed[k] - lookahead * before), 0.0)
-            else:
-                tracked[k] = smoothed[k]
-            if ratio[k] - low[k] >= gate * (high[k] - low[k]):
-                gated[k] = tracked[k]
-            noise[m, k] = gated[k]
-    return noise
+            before, last = smoothed[k], tracked[k]
+            smoothed[k] = level = smoothing * before + (1 - smoothing) * now[k]
+            risen = max(gamma * last + rise * (level - lookahead * before), 0.0)
+            tracked[k] = risen if last < level else level
+        for k in range(bins):
+            candidate, held = tracked[k], gated[k]
+            opens = ratio[k] - low[k] >= gate * (high[k] - low[k])
+            result[k] = gated[k] = candidate if opens else held

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram
+from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating
+from robustfeat.dsp.native.kernel import Kernel
 
 
 def qlog_mean(power: Spectrogram, q: float | Array) -> Array:
@@ -15,12 +16,12 @@ def qlog_mean(power: Spectrogram, q: float | Array) -> Array:
     # log_q x = expm1((1 - q) ln x) / (1 - q) stays exact as q nears 1. Taking out the geometric
     # mean first keeps the argument small, whatever the bin's gain.
     order = np.maximum(1 - np.asarray(q, np.float64), 1e-12)
-    logs = np.maximum(power, ENERGY_FLOOR)
+    logs = np.maximum(floating(power), ENERGY_FLOOR)
     np.log(logs, out=logs)
-    centre = logs.mean(axis=0, dtype=np.float64).astype(logs.dtype)
+    centre = _column_means(logs).astype(logs.dtype)
     logs -= centre
     logs *= order.astype(logs.dtype)
-    excess = np.expm1(logs, out=logs).mean(axis=0, dtype=np.float64)
+    excess = _column_means(np.expm1(logs, out=logs))
     return np.exp(centre + np.log1p(excess) / order)
 
 
@@ -37,3 +38,17 @@ def q_of_bins(band_qs: Sequence[float], bins: int) -> Array:
     if len(band_qs) > bins:
         raise ValueError(f"q has {len(band_qs)} values, but there are only {bins} bins or bands")
     return np.asarray(band_qs)[np.arange(bins) * len(band_qs) // bins]
+
+
+def _column_means(x: Array) -> Array:
+    """In float64. NumPy is slow where it must widen as it sums."""
+    totals = np.zeros(x.shape[1])
+    _add_rows(x, totals)
+    return totals / len(x)
+
+
+@Kernel
+def _add_rows(x: Array, totals: Array) -> None:
+    for m in range(len(x)):
+        for k in range(len(totals)):
+            totals[k] += x[m, k]

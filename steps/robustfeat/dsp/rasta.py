@@ -3,8 +3,8 @@
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Spectrogram
+from robustfeat.dsp.native.kernel import Kernel
 
-_NUMERATOR = 0.1 * np.array([2, 1, 0, -1, -2])
 _DELAY = 2  # frames, of the numerator
 
 
@@ -22,7 +22,16 @@ def rasta_filter(x: Array, pole: float, start_frames: int) -> Array:
 
     The filter starts at rest, as if the mean of the first frames had always been its input.
     """
-    from scipy.signal import lfilter
-
     extended = np.concatenate([x, *[x[-1:]] * _DELAY]) - x[:start_frames].mean(axis=0)
-    return lfilter(_NUMERATOR, [1, -pole], extended, axis=0)[_DELAY:]
+    rest = np.zeros((2 * _DELAY, *x.shape[1:]))
+    inputs = np.ascontiguousarray(np.concatenate([rest, extended]))
+    outputs = 0.1 * (2 * (inputs[4:] - inputs[:-4]) + inputs[3:-1] - inputs[1:-3])
+    _leak(outputs.reshape(len(outputs), -1), float(pole))
+    return outputs[_DELAY:]
+
+
+@Kernel
+def _leak(y: Array, pole: float) -> None:
+    for t in range(1, len(y)):
+        for band in range(y.shape[1]):
+            y[t, band] += pole * y[t - 1, band]

@@ -2,21 +2,32 @@
 
 import numpy as np
 
-from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram
-from robustfeat.dsp.framing import blocks
+from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating, row_sums
+from robustfeat.dsp.native.kernel import Kernel
 
 
 def oversubtraction(power: Spectrogram, noise: Spectrogram) -> Array:
     """α, (frames,): 4.75 up to a noisy-signal-to-noise ratio of -5 dB, falling to 1 at 20 dB."""
-    total, noise_total = (np.maximum(x.sum(axis=1), ENERGY_FLOOR) for x in (power, noise))
+    total, noise_total = (np.maximum(row_sums(x), ENERGY_FLOOR) for x in (power, noise))
     ratio_db = 10 * np.log10(total / noise_total)
-    return np.clip(4 - 0.15 * ratio_db, 1, 4.75)
+    return np.minimum(np.maximum(4 - 0.15 * ratio_db, 1), 4.75)
 
 
 def subtract_noise(power: Spectrogram, noise: Spectrogram, floor: float) -> Spectrogram:
     """X = max(P - αN, βP), where β is `floor`."""
-    alpha = oversubtraction(power, noise)[:, None]
-    remainder = np.empty_like(power)
-    for m in blocks(len(power)):
-        remainder[m] = np.maximum(power[m] - alpha[m] * noise[m], floor * power[m])
+    power = floating(power)
+    noise = np.broadcast_to(noise, power.shape)
+    remainder = np.empty(power.shape, power.dtype)
+    _subtract(power, floating(noise), oversubtraction(power, noise), float(floor), remainder)
     return remainder
+
+
+@Kernel
+def _subtract(
+    power: Spectrogram, noise: Spectrogram, alphas: Array, floor: float, remainder: Spectrogram
+) -> None:
+    beta = power.dtype.type(floor)
+    for m in range(len(power)):
+        alpha = alphas[m]
+        for k in range(power.shape[1]):
+            remainder[m, k] = max(power[m, k] - alpha * noise[m, k], beta * power[m, k])

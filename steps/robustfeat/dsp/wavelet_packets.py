@@ -7,12 +7,15 @@ Nodes are numbered from the root, 1. The low-pass child of node n is 2n and the 
 from collections.abc import Iterator
 from functools import cache
 
-import numba
 import numpy as np
 import pywt
 
 from robustfeat.dsp.arrays import Array, Spectrogram, Waveform
 from robustfeat.dsp.framing import blocks, frame_length, frame_shift, num_frames
+from robustfeat.dsp.native.kernel import Kernel
+from robustfeat.dsp.native.lanes import LANES, full, load, maximum, minimum, ramp, store, total
+
+_STRETCH = 2 * LANES  # outputs of each filter that are worked out together
 
 
 def packet_energies(
@@ -33,15 +36,17 @@ def packet_energies(
     energies = np.empty((len(frames), 2 ** (depth + 1) - 1), np.float32)
     if thresholds is None:
         thresholds = np.zeros_like(energies)
+    thresholds = np.broadcast_to(np.asarray(thresholds, np.float32), energies.shape)
     margin = int(windows.max() / 2) + 2**depth * (_filters(wavelet).shape[1] + 1)
     for block in blocks(len(frames)):
         # A block starts where the deepest level has a coefficient, so it changes none of them.
         start = max(int(centres[block][0]) - margin, 0) // 2**depth * 2**depth
         piece = samples[start : int(centres[block][-1]) + margin]
-        levels = zip(packet_levels(piece, wavelet, depth), _delays(wavelet, depth), strict=True)
-        for level, (nodes, delays) in enumerate(levels):
+        levels = zip(_padded_levels(piece, wavelet, depth), _delays(wavelet, depth), strict=True)
+        for level, ((nodes, size), delays) in enumerate(levels):
             _integrate(
                 nodes,
+                size,
                 delays,
                 centres[block] - start,
                 float(windows[level]),
@@ -54,11 +59,23 @@ def packet_energies(
 
 def packet_levels(samples: Waveform, wavelet: str, depth: int) -> Iterator[Array]:
     """The coefficients of each level, (nodes, time), from the root down; zeros pad the signal."""
-    nodes = np.array(samples[None], np.float32)
-    yield nodes
+    for nodes, size in _padded_levels(samples, wavelet, depth):
+        yield nodes[:, :size]
+
+
+def _padded_levels(samples: Waveform, wavelet: str, depth: int) -> Iterator[tuple[Array, int]]:
+    """Each level and its length. At least LANES zeros follow each node, for kernels to run into."""
+    filters, size = _filters(wavelet), len(samples)
+    nodes = np.zeros((1, size + LANES), np.float32)
+    nodes[0, :size] = samples
+    yield nodes, size
     for _ in range(depth):
-        nodes = _split(nodes, _filters(wavelet))
-        yield nodes
+        parents, length, size = nodes, size, (size + filters.shape[1] - 1) // 2
+        width = -(-(size + LANES) // _STRETCH) * _STRETCH
+        nodes = np.empty((2 * len(parents), width), np.float32)
+        phases = np.zeros((2, width + filters.shape[1] // 2), np.float32)
+        _split(parents, length, filters, phases, nodes)
+        yield nodes, size
 
 
 @cache
@@ -86,34 +103,35 @@ def _delays(wavelet: str, depth: int) -> list[Array]:
     return delays
 
 
-@numba.njit(cache=True, fastmath=True)
-def _split(parents: Array, filters: Array) -> Array:
-    """child[k] = Σ_j filter[j] parent[2k + 1 − j], for both filters and every parent."""
-    count, length = parents.shape
+@Kernel
+def _split(parents: Array, length: int, filters: Array, phases: Array, children: Array) -> None:
+    """child[k] = Σ_j filter[j] parent[2k + 1 − j], for both filters and every parent.
+
+    `phases` comes as zeros. With the even and odd samples apart in it, lanes are contiguous.
+    """
     half = filters.shape[1] // 2
-    size = (length + 2 * half - 1) // 2
-    children = np.zeros((2 * count, size), np.float32)
-    # With the even and odd samples apart, the inner loop is contiguous and vectorises.
-    even, odd = np.zeros(size + half, np.float32), np.zeros(size + half, np.float32)
-    for node in range(count):
+    even, odd = phases[0], phases[1]
+    for node in range(len(parents)):
         parent, evens, odds = parents[node], even[half:], odd[half:]
         for k in range((length + 1) // 2):
-            evens[k] = parent[2 * k]
-        for k in range(length // 2):
-            odds[k] = parent[2 * k + 1]
-        for side in range(2):
-            child = children[2 * node + side]
-            for j in range(half):
-                a, b = filters[side, 2 * j], filters[side, 2 * j + 1]
-                odds, evens = odd[half - j :], even[half - j :]
-                for k in range(size):
-                    child[k] += a * odds[k] + b * evens[k]
-    return children
+            evens[k], odds[k] = parent[2 * k], parent[2 * k + 1]
+        for k in range(0, children.shape[1], _STRETCH):
+            low = next_low = high = next_high = full(0)
+            for j in range(2 * half):
+                phase, place = even if j % 2 else odd, k + half - j // 2
+                x, next_x = load(phase, place), load(phase, place + LANES)
+                low, next_low = low + x * filters[0, j], next_low + next_x * filters[0, j]
+                high, next_high = high + x * filters[1, j], next_high + next_x * filters[1, j]
+            store(children[2 * node], k, low)
+            store(children[2 * node], k + LANES, next_low)
+            store(children[2 * node + 1], k, high)
+            store(children[2 * node + 1], k + LANES, next_high)
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@Kernel
 def _integrate(
     nodes: Array,
+    size: int,
     delays: Array,
     centres: Array,
     window: float,
@@ -126,26 +144,19 @@ def _integrate(
     A level of n nodes has a coefficient every n samples. Each one stands for that stretch of
     time, and counts by the share of it that lies in the window.
     """
-    count, size = nodes.shape
-    for node in range(count):
-        column, offset = count - 1 + node, (delays[node] - 0.5) / count + 0.5
-        row = nodes[node]
-        for t in range(len(centres)):
-            left = max(centres[t] - window / 2, 0) / count + offset
-            right = min(centres[t] + window / 2, length) / count + offset
-            first = min(max(int(left), 0), size - 1)
-            last = min(max(int(right), first), size - 1)
-            threshold, total = thresholds[t, column], np.float32(0)
-            for k in range(np.uint64(first + 1), np.uint64(last)):  # unsigned, so it vectorises
-                total += _shrunk_square(row[k], threshold)
-            head = min(right, first + 1) - max(left, first)
-            tail = min(right - last, 1) if last > first else 0
-            ends = max(head, 0) * _shrunk_square(row[first], threshold)
-            ends += tail * _shrunk_square(row[last], threshold)
-            energies[t, column] = (total + ends) / (right - left)
-
-
-@numba.njit(cache=True, fastmath=True, inline="always")
-def _shrunk_square(coefficient: np.float32, threshold: np.float32) -> np.float32:
-    shrunk = np.maximum(np.abs(coefficient) - threshold, np.float32(0))
-    return shrunk * shrunk
+    count, zero, one = len(nodes), full(0), full(1)
+    for t in range(len(centres)):
+        opens = max(centres[t] - window / 2, 0.0) / count
+        span = min(centres[t] + window / 2, length) / count - opens
+        for node in range(count):
+            column = count - 1 + node
+            left = opens + (delays[node] - 0.5) * (1 / count) + 0.5
+            threshold, sums = thresholds[t, column], zero
+            k = max(int(left), 0)
+            while k < min(left + span, size):
+                x = load(nodes, node * nodes.shape[1] + k)
+                shrunk = maximum(maximum(x, zero - x) - threshold, zero)
+                ends = minimum(left + span - k - ramp(), one) - maximum(left - k - ramp(), zero)
+                sums = sums + shrunk * shrunk * maximum(ends, zero)
+                k += LANES
+            energies[t, column] = total(sums) * (1 / span)

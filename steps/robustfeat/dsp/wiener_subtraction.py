@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram
-from robustfeat.dsp.framing import blocks
+from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating, row_sums
+from robustfeat.dsp.native.kernel import Kernel
 
 Rule = Literal["wiener", "monotonic", "plain"]
 Curve = float | Sequence[tuple[float, float]]  # a constant, or corners (SNR in dB, value)
@@ -21,26 +21,40 @@ def subtract(
     monotonic:  S = max((Y − αN)² / Y, βY) where Y > αN, which does not dip to β²Y on the way
     plain:      S = max(Y − αN, βY)
     """
-    speech = np.empty_like(power)
-    for block in blocks(len(power)):
-        y2, n2 = power[block], noise[block]
-        snr_db = 10 * np.log10(_energy(y2) / _energy(n2))
-        floor = _along(beta, snr_db)
-        ratio = np.sqrt(n2 / np.maximum(y2, ENERGY_FLOOR))  # N / Y
-        gain = np.maximum(1 - _along(alpha, snr_db) * ratio, 0)
-        if rule == "wiener":
-            gain = np.where(gain > floor, gain * gain, floor)
-        else:
-            gain = np.maximum(gain * gain if rule == "monotonic" else gain, floor)
-        speech[block] = gain * gain * y2
+    power, noise = floating(power), np.broadcast_to(floating(noise), power.shape)
+    snr_db = 10 * np.log10(_energy(power) / _energy(noise))
+    speech = np.empty(power.shape, power.dtype)
+    alphas, betas = _along(alpha, snr_db), _along(beta, snr_db)
+    _subtract(power, noise, alphas, betas, rule == "wiener", rule == "plain", speech)
     return speech
 
 
+@Kernel
+def _subtract(
+    power: Spectrogram,
+    noise: Spectrogram,
+    alphas: Array,
+    betas: Array,
+    wiener: bool,
+    plain: bool,
+    speech: Spectrogram,
+) -> None:
+    number = power.dtype.type
+    for t in range(len(power)):
+        alpha, beta = alphas[t], betas[t]
+        for band in range(power.shape[1]):
+            ratio = np.sqrt(noise[t, band] / max(power[t, band], number(ENERGY_FLOOR)))  # N / Y
+            rest = max(number(1) - alpha * ratio, number(0))
+            gain = rest if plain else rest * rest
+            gain = gain if (rest if wiener else gain) > beta else beta
+            speech[t, band] = gain * gain * power[t, band]
+
+
 def _energy(power: Spectrogram) -> Array:
-    return np.maximum(power.sum(axis=1), ENERGY_FLOOR)
+    return np.maximum(row_sums(power), ENERGY_FLOOR)
 
 
 def _along(curve: Curve, snr_db: Array) -> Array:
-    """The curve's value in each frame, (frames, 1). It is level beyond its outer corners."""
+    """The curve's value in each frame, (frames,). It is level beyond its outer corners."""
     corners = curve if isinstance(curve, Sequence) else [(0.0, curve)]
-    return np.interp(snr_db, *np.transpose(corners)).astype(np.float32)[:, None]
+    return np.interp(snr_db, *np.transpose(corners)).astype(np.float32)

@@ -5,7 +5,7 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.arrays import Array, row_sums
 from robustfeat.dsp.qlsmn import q_of_bins, qlsmn
 from robustfeat.dsp.spectral_subtraction import subtract_noise
 from robustfeat.frontend.step import Context, Count, Domain, Fraction, Step
@@ -41,7 +41,7 @@ class SpectralSubtraction(Step, tag="spectral-subtraction"):
             self.feedback,
         )
         remainder = subtract_noise(x, noise, self.floor)
-        context.notes["subtracted-energy"] = remainder.sum(axis=1)
+        context.notes["subtracted-energy"] = row_sums(remainder)
         return remainder
 
 

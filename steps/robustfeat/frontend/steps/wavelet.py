@@ -6,7 +6,7 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
+from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, row_sums
 from robustfeat.dsp.wiener_subtraction import Rule, subtract
 from robustfeat.frontend.step import Context, Count, Domain, Fraction, NonNegative, Real, Step
 
@@ -68,7 +68,7 @@ class ThresholdedPackets(WaveletPackets, tag="thresholded-packets"):
     def apply(self, x: Array, context: Context) -> Array:
         noise = self.tracker.noise_power(self.energies(x, context), context)
         energies = _without_lowest(self.energies(x, context, self.alpha * np.sqrt(noise)))
-        context.notes["subtracted-energy"] = energies.sum(axis=1)
+        context.notes["subtracted-energy"] = row_sums(energies)
         return energies
 
 
@@ -95,7 +95,7 @@ class WienerSubtraction(Step, tag="wiener-subtraction"):
     def apply(self, x: Array, context: Context) -> Array:
         noise = self.tracker.noise_power(x, context)
         power = subtract(x, noise, self.alpha, self.beta, self.rule)
-        context.notes["subtracted-energy"] = power.sum(axis=1)
+        context.notes["subtracted-energy"] = row_sums(power)
         return power
 
 

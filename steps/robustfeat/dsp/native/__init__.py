@@ -1,0 +1,1 @@
+"""Loops compiled to machine code, which later runs load without importing Numba."""
