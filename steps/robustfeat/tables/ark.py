@@ -126,10 +126,11 @@ def _write_ark(name: Name, spec: WriteSpecifier, compress: bool) -> Iterator[Wri
         def write(key: str, array: Array) -> None:
             nonlocal position
             label = format_entry(key, "")[:-1].encode() + b" "
-            with located(f"utterance {key}"):
+            try:  # `located`, without its cost for each utterance
                 data = encode_array(np.asarray(array), text=spec.text, compress=compress)
-            archive.write(label)
-            archive.write(data)
+            except UserError as error:
+                raise UserError(f"utterance {key}: {error}") from None
+            archive.write(label + data)
             if index is not None:
                 index.write(format_entry(key, f"{name}:{position + len(label)}").encode())
             position += len(label) + len(data)

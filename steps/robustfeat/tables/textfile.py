@@ -5,12 +5,14 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import IO
 from urllib.parse import quote
 
 from robustfeat.errors import UserError
 from robustfeat.tables.atomic import atomic_file
+from robustfeat.tables.seen import SeenIds
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -94,15 +96,14 @@ def unique_entries(
     lines: Iterable[tuple[int, str]], name: str | Path
 ) -> Iterator[tuple[int, str, str]]:
     """(line number, id, value) up to the first repeated id; then an error that lists them all."""
-    seen: set[str] = set()
     repeats: dict[str, int] = {}
-    for number, line in lines:
-        key, value = split_entry(line)
-        if key in seen:
-            repeats.setdefault(key, number)
-        elif not repeats:
-            yield number, key, value
-        seen.add(key)
+    with closing(SeenIds()) as seen:
+        for number, line in lines:
+            key, value = split_entry(line)
+            if not seen.is_new(key):
+                repeats.setdefault(key, number)
+            elif not repeats:
+                yield number, key, value
     if repeats:
         raise UserError(describe_repeats(name, repeats))
 

@@ -4,7 +4,7 @@ import logging
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -20,7 +20,9 @@ from robustfeat.tables.audio import (
     describe_cut,
     resample,
 )
+from robustfeat.tables.plain_wav import read_plain_wav
 from robustfeat.tables.recording import Recording, open_member, open_recording
+from robustfeat.tables.seen import SeenIds
 from robustfeat.tables.segments import TO_THE_END, Segment, read_segments
 from robustfeat.tables.specifiers import located, parse_rspecifier, read_key, scp_entries
 from robustfeat.tables.streams import Name, display_name, open_input
@@ -33,6 +35,7 @@ class _Source(NamedTuple):
     where: str
     key: str
     open: Callable[..., AbstractContextManager[Recording]]  # takes whole=
+    entry: str | None = None  # in a wav.scp
 
 
 def iter_audio(
@@ -55,7 +58,7 @@ def iter_entries(
     """`iter_audio` for the lines of a wav.scp, each as (its place for messages, id, entry)."""
     reader = _Reader(options, permissive)
     sources: Iterable[_Source] = (
-        _Source(where, key, partial(open_recording, entry, allow_pipes=options.allow_pipes))
+        _Source(where, key, partial(open_recording, entry, allow_pipes=options.allow_pipes), entry)
         for where, key, entry in entries
     )
     if segments is None:
@@ -72,12 +75,11 @@ def _iter_archive(
     name: Name, segments: Mapping[str, Segment] | None, reader: "_Reader"
 ) -> Iterator[tuple[str, Audio]]:
     def members(stream: IO[bytes]) -> Iterator[_Source]:
-        key, seen = None, set()
-        with located(where := display_name(name), permissive=reader.permissive):
+        key, where = None, display_name(name)
+        with closing(SeenIds()) as seen, located(where, permissive=reader.permissive):
             while (key := read_key(stream, key)) is not None:
-                if key in seen:
+                if not seen.is_new(key):
                     raise UserError(f"duplicate id {key}.\nGive each recording its own id.")
-                seen.add(key)
                 with ExitStack() as stack:
                     with located(f"utterance {key}"):
                         member = stack.enter_context(open_member(stream, whole=segments is None))
@@ -103,7 +105,13 @@ class _Reader:
         self._warned = False
 
     def whole(self, sources: Iterable[_Source]) -> Iterator[tuple[str, Audio]]:
+        plain = not self._options.channel
         for source in sources:
+            audio = read_plain_wav(source.entry) if source.entry and plain else None
+            if audio and audio.rate == self._rate:
+                self._count += 1
+                yield source.key, audio
+                continue
             place = f"{source.where}: utterance {source.key}"
             with ExitStack() as stack:
                 if recording := self._open(source, place, stack, whole=True):
