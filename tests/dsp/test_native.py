@@ -13,9 +13,16 @@ from robustfeat.dsp.deltas import add_deltas
 from robustfeat.dsp.energy_selection import energy_measure
 from robustfeat.dsp.harmonicity import harmonic_score
 from robustfeat.dsp.histograms import histograms
+from robustfeat.dsp.mel import mel_filters
 from robustfeat.dsp.native.kernel import Kernel
-from robustfeat.dsp.spectrum import frame_energy, power_spectrum
+from robustfeat.dsp.spectrum import frame_energy, periodogram, power_spectrum
 from robustfeat.dsp.wavelet_packets import packet_energies
+from robustfeat.frontend.step import may_defer
+from robustfeat.frontend.steps.cepstral import Mel, PowerSpectrum
+
+
+def usual(x):
+    return periodogram(x, 8000, "hamming", 0.97, True, None)
 
 
 def tracked(x):
@@ -25,6 +32,7 @@ def tracked(x):
 
 METHODS = {
     "power": lambda x: power_spectrum(x, 8000),
+    "bands": lambda x: usual(x) @ mel_filters(129, 8000, 23, 64, 0),
     "energy": lambda x: frame_energy(x, 8000),
     "deltas": lambda x: add_deltas(x[:60].reshape(20, 3), (3, 2)),
     "tracker": tracked,
@@ -83,6 +91,28 @@ def test_a_frame_does_not_depend_on_its_lane_or_its_neighbours():
     for first, count in [(3, 1), (5, 17), (31, 16)]:
         part = power_spectrum(x[80 * first :][: 120 + 80 * count], 8000)
         np.testing.assert_array_equal(part, whole[first : first + count])
+
+
+@pytest.mark.parametrize("bands", [3, 16, 23, 200])
+def test_filters_applied_in_the_lanes_give_the_plain_product(bands):
+    rng = np.random.default_rng(0)
+    spectrum = usual(rng.normal(0, 1000, 3000).astype(np.float32))
+    filters = np.float32(rng.random((129, bands)) * (rng.random((129, bands)) < 0.1))
+    filters[:, 1] = 0
+    np.testing.assert_allclose(spectrum @ filters, spectrum.power() @ filters, rtol=1e-5)
+
+
+def test_a_users_subclass_of_a_fused_step_gets_and_gives_real_arrays():
+    class Halved(PowerSpectrum):
+        def apply(self, x, context):
+            return super().apply(x, context) / 2
+
+    class Root(Mel):
+        def apply(self, x, context):
+            return super().apply(x**0.5, context)
+
+    assert may_defer(PowerSpectrum(), Mel())
+    assert not may_defer(Halved(), Mel()) and not may_defer(PowerSpectrum(), Root())
 
 
 def test_a_kernel_that_could_raise_is_refused():

@@ -9,7 +9,7 @@ from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Waveform
 from robustfeat.dsp.framing import blocks, frame_length, frame_shift, num_frames
 from robustfeat.dsp.native.kernel import Kernel
 from robustfeat.dsp.native.lanes import LANES, full, load, store, whole
-from robustfeat.dsp.spectrum import window_function, windowed_power
+from robustfeat.dsp.spectrum import Periodogram, window_function
 
 BIN_HZ = 15.625  # a 512-point FFT at 8 kHz; the kernel's five taps then span one harmonic
 PITCH_HZ = (75.0, 400.0)
@@ -58,7 +58,7 @@ def harmonic_score(
     for block in blocks(len(score)):
         first = max(block.start - 1, 0)
         piece = padded[first * shift : (block.stop - 1) * shift + length]
-        power = windowed_power(piece, shift, window, size, bins, 0.0, True)
+        power = Periodogram(piece, shift, window, size, bins).power()
         correlation = np.empty((len(power), whole(lags)), np.float32)
         _correlate(power, np.zeros(bins + whole(lags), np.float32), correlation)
         logs = np.log(np.maximum(correlation[block.start - first :], ENERGY_FLOOR**2))

@@ -2,7 +2,7 @@
 
 import zlib
 from functools import cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from robustfeat.dsp.native.kernel import Kernel, helper
 from robustfeat.dsp.native.lanes import LANES, Lanes, full, load, scratch, store, transpose
 
 Window = Literal["hamming", "hanning", "povey", "blackman", "rectangular"]
+_NO_FILTERS = np.empty((0, 0), np.float32)
 
 
 @cache
@@ -27,6 +28,71 @@ def window_function(kind: Window, length: int) -> Array:
     return shapes[kind].astype(np.float32)
 
 
+class Periodogram(NamedTuple):
+    """The first `bins` of |FFT|² for each place of a window, not yet worked out.
+
+    `periodogram @ filters` is quicker than `periodogram.power() @ filters`, and equal to it but
+    for rounding, since the spectrum then never leaves the lanes.
+    """
+
+    samples: Waveform
+    shift: int
+    window: Array
+    size: int
+    bins: int
+    preemphasis: float = 0.0
+    remove_dc: bool = True
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return max(0, 1 + (len(self.samples) - len(self.window)) // self.shift), self.bins
+
+    def power(self) -> Spectrogram:
+        return self._in_lanes(_NO_FILTERS) if self._fits_lanes() else self._of_any_size()
+
+    def __matmul__(self, filters: Array) -> Spectrogram:
+        if self._fits_lanes() and len(filters) == self.bins and filters.shape[1] >= LANES:
+            return self._in_lanes(np.asarray(filters, np.float32))
+        return self.power() @ filters
+
+    def _fits_lanes(self) -> bool:
+        size = self.size
+        whole = LANES <= len(self.window) <= size and LANES <= self.bins <= size // 2 + 1
+        return whole and not size & (size - 1)
+
+    def _in_lanes(self, filters: Array) -> Spectrogram:
+        frames, size, bands = self.shape[0], self.size, filters.shape[1]
+        result = np.empty((max(frames, LANES), bands or self.bins), np.float32)
+        _power(
+            _fill_lanes(self.samples, self.shift, len(self.window)),
+            self.shift,
+            self.window,
+            float(self.preemphasis),
+            self.remove_dc,
+            roots_of_unity(size),
+            bit_reversal(size // 2),
+            filters,
+            np.empty((bands, 2), np.int64),
+            scratch(size + size // 2 + 1 + bands),
+            result,
+        )
+        return result[:frames]
+
+    def _of_any_size(self) -> Spectrogram:
+        from scipy.fft import rfft
+
+        power = np.empty(self.shape, np.float32)
+        starts = self.shift * np.arange(len(power))
+        for block in blocks(len(power)):
+            x = self.samples[starts[block, None] + np.arange(len(self.window))]
+            if self.remove_dc:
+                x = x - x.mean(axis=1, keepdims=True)
+            x = x - self.preemphasis * np.hstack([x[:, :1], x[:, :-1]])
+            spectrum = rfft(x * self.window, self.size)[:, : self.bins]
+            power[block] = spectrum.real**2 + spectrum.imag**2
+        return power
+
+
 def power_spectrum(
     samples: Waveform,
     rate: int,
@@ -36,10 +102,19 @@ def power_spectrum(
     remove_dc: bool = True,
     fft_size: int | None = None,
 ) -> Spectrogram:
-    """|FFT|² of each frame: (frames, fft_size / 2 + 1), float32.
+    """|FFT|² of each frame: (frames, fft_size / 2 + 1), float32."""
+    return periodogram(samples, rate, window, preemphasis, remove_dc, fft_size).power()
 
-    The FFT size defaults to the first power of two that holds a frame.
-    """
+
+def periodogram(
+    samples: Waveform,
+    rate: int,
+    window: Window,
+    preemphasis: float,
+    remove_dc: bool,
+    fft_size: int | None,
+) -> Periodogram:
+    """Of the usual frames. The FFT size defaults to the first power of two that holds one."""
     length = frame_length(rate)
     size = fft_size or 1 << (length - 1).bit_length()
     if size < length:
@@ -47,32 +122,9 @@ def power_spectrum(
             f"the window has {length} samples at {rate} Hz, more than the FFT's {size}"
         )
     weights = window_function(window, length)
-    return windowed_power(
+    return Periodogram(
         samples, frame_shift(rate), weights, size, size // 2 + 1, preemphasis, remove_dc
     )
-
-
-def windowed_power(
-    samples: Waveform,
-    shift: int,
-    window: Array,
-    size: int,
-    bins: int,
-    preemphasis: float,
-    remove_dc: bool,
-) -> Spectrogram:
-    """The first `bins` of |FFT|², for each place of the window, `shift` samples apart."""
-    frames = max(0, 1 + (len(samples) - len(window)) // shift)
-    if size & (size - 1) or not (LANES <= len(window) <= size and LANES <= bins <= size // 2 + 1):
-        return _power_of_any_size(
-            samples, frames, shift, window, size, bins, preemphasis, remove_dc
-        )
-    power = np.empty((max(frames, LANES), bins), np.float32)
-    samples = _fill_lanes(samples, shift, len(window))
-    tables = roots_of_unity(size), bit_reversal(size // 2)
-    work = scratch(size + size // 2 + 1)
-    _power(samples, shift, window, float(preemphasis), remove_dc, *tables, work, power)
-    return power[:frames]
 
 
 def frame_energy(samples: Waveform, rate: int, *, remove_dc: bool = True) -> Array:
@@ -89,29 +141,6 @@ def dither(samples: Waveform, deviation: float) -> Waveform:
     """Add Gaussian noise that is seeded from the audio itself, so that it is repeatable."""
     rng = np.random.default_rng(zlib.crc32(samples.tobytes()))
     return samples + deviation * rng.standard_normal(len(samples), np.float32)
-
-
-def _power_of_any_size(
-    samples: Waveform,
-    frames: int,
-    shift: int,
-    window: Array,
-    size: int,
-    bins: int,
-    preemphasis: float,
-    remove_dc: bool,
-) -> Spectrogram:
-    from scipy.fft import rfft
-
-    power, starts = np.empty((frames, bins), np.float32), shift * np.arange(frames)
-    for block in blocks(frames):
-        x = samples[starts[block, None] + np.arange(len(window))]
-        if remove_dc:
-            x = x - x.mean(axis=1, keepdims=True)
-        x = x - preemphasis * np.hstack([x[:, :1], x[:, :-1]])
-        spectrum = rfft(x * window, size)[:, :bins]
-        power[block] = spectrum.real**2 + spectrum.imag**2
-    return power
 
 
 def _fill_lanes(samples: Waveform, shift: int, length: int) -> Waveform:
@@ -156,12 +185,25 @@ def _power(
     remove_dc: bool,
     roots: Array,
     order: Array,
+    filters: Array,
+    supports: Array,
     work: Array,
-    power: Spectrogram,
+    result: Spectrogram,
 ) -> None:
-    """The even and odd samples are the real and imaginary parts for an FFT of half the size."""
-    frames, bins = power.shape
-    size, half = len(roots), len(order)
+    """The even and odd samples are the real and imaginary parts for an FFT of half the size.
+
+    `work` holds the FFT, then its power, and then the sums under any `filters`.
+    """
+    frames, width = result.shape
+    size, half, bands = len(roots), len(order), len(supports)
+    bins, outputs = (len(filters), size + half + 1) if bands else (width, size)
+    for band in range(bands):
+        low, high = 0, bins
+        while low < high and filters[low, band] == 0:
+            low += 1
+        while low < high and filters[high - 1, band] == 0:
+            high -= 1
+        supports[band, 0], supports[band, 1] = low, high
     for first in range(0, frames, LANES):
         first = min(first, frames - LANES)
         mean = _take_frames(samples, first, shift, len(window), remove_dc, work)
@@ -182,6 +224,11 @@ def _power(
             ar, ai, br, bi = er + dr, ei + di, er - dr, ei - di
             store(work, (size + half - k) * LANES, 0.25 * (br * br + bi * bi))
             store(work, (size + k) * LANES, 0.25 * (ar * ar + ai * ai))
-        for k in range(0, bins, LANES):
-            k = min(k, bins - LANES)
-            transpose(work, (size + k) * LANES, LANES, power, first * bins + k, bins)
+        for band in range(bands):
+            total = full(0)
+            for k in range(supports[band, 0], supports[band, 1]):
+                total += load(work, (size + k) * LANES) * filters[np.uint64(k), band]
+            store(work, (outputs + band) * LANES, total)
+        for k in range(0, width, LANES):
+            k = min(k, width - LANES)
+            transpose(work, (outputs + k) * LANES, LANES, result, first * width + k, width)

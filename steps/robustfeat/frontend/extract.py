@@ -74,7 +74,11 @@ def write_features(
     def audio() -> Iterable[tuple[str, Audio]]:
         return request.checked(iter_audio(wavs, segments, request.audio_options))
 
-    items = ((each.utt, each.feats) for each in extract(frontend, audio, until))
+    if until == "features":  # no frames need choosing
+        listed = utterances(audio(), frontend.system.features)
+        items = ((utt, frontend.statics(utterance)) for utt, utterance in listed)
+    else:
+        items = ((each.utt, each.feats) for each in extract(frontend, audio, until))
     _write(items, feats, compress)
 
 

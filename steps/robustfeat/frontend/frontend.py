@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -18,7 +19,7 @@ from robustfeat.dsp.framing import FRAME_LENGTH_MS, num_frames
 from robustfeat.errors import UserError
 from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
-from robustfeat.frontend.step import Arrays, Context, Utterance
+from robustfeat.frontend.step import Arrays, Context, Utterance, may_defer
 from robustfeat.frontend.system import System
 from robustfeat.tables.audio import to_pcm_scale
 from robustfeat.tables.limits import check_duration
@@ -26,6 +27,7 @@ from robustfeat.tables.limits import check_duration
 Until = Literal["features", "cmvn"] | None
 _USUAL_RATES = (8000, 16000)
 _RATES = range(4000, 192001)
+_HEAP_BYTES = 16 << 20
 
 
 class Selection(NamedTuple):
@@ -41,6 +43,17 @@ class Frontend:
         self.state = state
         self.shared: dict[str, str] = {}  # keys of the outputs that other systems need, by slot
         self._slots = system.slots
+        self._parts = {
+            part: [slot for slot in self._slots if slot.startswith(part)] for part in system.parts
+        }
+        self._deferred = {
+            slot
+            for slot, following in pairwise(self._parts["features"])
+            if may_defer(self._slots[slot], self._slots[following])
+        }
+        # Once it has freed so large a block, glibc keeps the memory of each utterance's arrays
+        # for the next. Otherwise it may hand it back every time, which can double the cost.
+        np.empty(_HEAP_BYTES, np.uint8)
 
     def __call__(self, samples: ArrayLike, sample_rate: int, *, until: Until = None) -> Features:
         """Integer samples are PCM, and floats have a full scale of ±1.
@@ -73,7 +86,7 @@ class Frontend:
         if not self.system.cmvn:
             return Selection(everything)
         keep = self.run("cmvn", utterance)[0]
-        if keep.sum() < min(self.system.cmvn.min_frames, len(keep)):
+        if np.count_nonzero(keep) < min(self.system.cmvn.min_frames, len(keep)):
             return Selection(everything, fell_back=True)
         return Selection(keep)
 
@@ -112,7 +125,12 @@ class Frontend:
     def run(self, part: str, utterance: Utterance) -> tuple[Array, dict[str, Array]]:
         """Run a part that starts from the waveform. Returns its output and the steps' notes."""
         self.check_rate(utterance.rate)
-        return self._output(self.slots_of(part), utterance)
+        if self.shared:
+            return self._output(self.slots_of(part), utterance)
+        x, notes = utterance.samples, dict[str, Array]()
+        for slot in self.slots_of(part):
+            x = self._apply(slot, x, Context(utterance.rate, self._arrays(slot), notes, utterance))
+        return x, notes
 
     def _output(self, slots: list[str], utterance: Utterance) -> tuple[Array, dict[str, Array]]:
         if not slots:
@@ -124,17 +142,19 @@ class Frontend:
             return self._apply(slots[-1], x, context), context.notes
 
         key = self.shared.get(slots[-1])
-        return utterance.shared(key, compute) if key else compute()
+        return (
+            utterance.shared(key, compute) if key and slots[-1] not in self._deferred else compute()
+        )
 
     def _apply(self, slot: str, x: Array, context: Context) -> Array:
         step = self._slots[slot]
         try:
-            return step.apply(x, context)
+            return step.deferred(x, context) if slot in self._deferred else step.apply(x, context)
         except ValueError as error:
             raise UserError(f"system '{self.system.name}': step '{step.name}': {error}.") from error
 
     def slots_of(self, part: str) -> list[str]:
-        return [slot for slot in self._slots if slot.startswith(part)]
+        return self._parts[part]
 
     def key(self, part: str) -> str:
         """Equal for any two front ends in which this part computes the same."""

@@ -98,6 +98,7 @@ class Example(NamedTuple):
 class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     accepts: ClassVar[tuple[Domain, ...]] = (Domain.FEATURES,)
     gives: ClassVar[Domain | None] = None  # None: the same as it was given
+    only_multiplies: ClassVar[bool] = False  # it asks nothing of `x` but `x.shape` and `x @ matrix`
 
     @property
     def name(self) -> str:
@@ -121,3 +122,12 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
 
     def apply(self, x: Array, context: Context) -> Array:
         raise NotImplementedError
+
+    def deferred(self, x: Array, context: Context) -> Any:
+        """`apply`, for a next step that `only_multiplies`. The work may be left to that product."""
+        return self.apply(x, context)
+
+
+def may_defer(step: Step, following: Step) -> bool:
+    """Neither promise is inherited, since a subclass may have an `apply` of its own."""
+    return "deferred" in vars(type(step)) and vars(type(following)).get("only_multiplies", False)

@@ -58,7 +58,7 @@ class Kernel(Generic[P]):
                 words += (array, array)  # once for its data, and once for its shape
             else:
                 kinds.append(kind := float if isinstance(value, _FLOATS) else int)
-                words.append(kind(value))  # type: ignore[call-overload]
+                words.append(kind(value))  # type: ignore[arg-type, call-overload]
         if (key := tuple(kinds)) not in self._loaded:
             with _lock:
                 self._loaded[key] = _load(_object_code(self.function, key), key)

@@ -26,10 +26,10 @@ class _LanesType(types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, _VECTOR)  # type: ignore[no-untyped-call]
 
 
-_LANES = _LanesType("lanes")  # type: ignore[no-untyped-call]
+_LANES = _LanesType("lanes")
 _ARRAY, _PLACE, _NUMBER = types.Array, types.Integer, types.Number
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
 from robustfeat.dsp.cepstrum import dct_basis
 from robustfeat.dsp.mel import mel_filters
-from robustfeat.dsp.spectrum import Window, dither, frame_energy, power_spectrum
+from robustfeat.dsp.spectrum import Periodogram, Window, dither, frame_energy, periodogram
 from robustfeat.frontend.step import (
     Context,
     Count,
@@ -44,14 +44,12 @@ class PowerSpectrum(Step, tag="power-spectrum"):
     fft_size: Annotated[int, msgspec.Meta(ge=2, le=16384, multiple_of=2)] | None = None
 
     def apply(self, x: Array, context: Context) -> Array:
+        return self.deferred(x, context).power()
+
+    def deferred(self, x: Array, context: Context) -> Periodogram:
         context.notes["waveform"] = x  # so that `energy` sees what earlier steps did to it
-        return power_spectrum(
-            x,
-            context.rate,
-            window=self.window,
-            preemphasis=self.preemphasis,
-            remove_dc=self.remove_dc,
-            fft_size=self.fft_size,
+        return periodogram(
+            x, context.rate, self.window, self.preemphasis, self.remove_dc, self.fft_size
         )
 
 
@@ -60,6 +58,7 @@ class Mel(Step, tag="mel"):
 
     accepts = (Domain.SPECTRUM,)
     gives = Domain.BANDS
+    only_multiplies = True
 
     bands: Count = 23
     low_hz: NonNegative = 64.0

@@ -15,6 +15,7 @@ class Bark(Step, tag="bark"):
 
     accepts = (Domain.SPECTRUM,)
     gives = Domain.BANDS
+    only_multiplies = True
 
     def apply(self, x: Array, context: Context) -> Array:
         return x @ bark_filters(x.shape[1], context.rate)
