@@ -48,7 +48,8 @@ def extract(
     for utt, utterance, selection in selections(frontend, audio()):
         feats, keep = frontend.statics(utterance), selection.keep
         if until != "features":
-            stats = speakers[utt2spk[utt]] if speakers and utt2spk else cmvn_stats(feats, keep)
+            pooled = speakers[utt2spk[utt]] if speakers and utt2spk else None
+            stats = frontend.own_stats(feats, keep) if pooled is None else pooled
             feats = frontend.finish(feats, stats, keep, utterance.rate, until)
         yield Extracted(utt, feats, selection, len(utterance.samples) / utterance.rate)
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Features, Mask
-from robustfeat.dsp.cmvn import apply_cmvn, cmvn_stats
+from robustfeat.dsp.cmvn import apply_cmvn, cmvn_stats, neutral_stats
 from robustfeat.dsp.framing import FRAME_LENGTH_MS, num_frames
 from robustfeat.errors import UserError
 from robustfeat.frontend.registry import describe_step
@@ -74,7 +74,11 @@ class Frontend:
         if until == "features":
             return statics
         keep = self.select(utterance).keep
-        return self.finish(statics, cmvn_stats(statics, keep), keep, utterance.rate, until)
+        return self.finish(statics, self.own_stats(statics, keep), keep, utterance.rate, until)
+
+    def own_stats(self, statics: Features, keep: Mask) -> Array:
+        """What `finish` needs to normalise an utterance by itself."""
+        return cmvn_stats(statics, keep) if self.system.cmvn else neutral_stats(statics.shape[1])
 
     def statics(self, utterance: Utterance) -> Features:
         frames = num_frames(len(utterance.samples), utterance.rate)
@@ -174,7 +178,7 @@ class Frontend:
         return keys
 
     def check_rate(self, rate: int) -> None:
-        if self.state and self.system.needs_fit and rate != self.state.sample_rate:
+        if self.state and rate != self.state.sample_rate and self.system.needs_fit:
             fitted = self.state.sample_rate
             raise UserError(
                 f"the audio is {rate} Hz, but system '{self.system.name}' was fitted at "

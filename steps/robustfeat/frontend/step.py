@@ -78,6 +78,16 @@ class Context(NamedTuple):
             raise ValueError("it needs the audio, so it belongs in 'features', not in 'post'")
         return self.utterance
 
+    @property
+    def waveform(self) -> Waveform:
+        """The samples that the spectrum was taken from, after any steps that changed them."""
+        return self.notes.get("waveform", self.audio.samples)
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """As `Utterance.shared`, for what depends on `waveform`. A changed one shares nothing."""
+        unchanged = self.waveform is self.audio.samples
+        return self.audio.shared(key, compute) if unchanged else compute()
+
 
 class Labels(NamedTuple):
     """A forced alignment of one training utterance, one entry a frame."""

@@ -46,6 +46,7 @@ class Kernel(Generic[P]):
 
     def __init__(self, function: Callable[P, None]) -> None:
         self.function = function
+        self._source = _source(inspect.getfile(function))  # now, before anyone can edit the file
         self._loaded: dict[tuple[Kind, ...], Callable[..., None]] = {}
 
     def __call__(self, *args: P.args, **_: P.kwargs) -> None:
@@ -61,7 +62,7 @@ class Kernel(Generic[P]):
                 words.append(kind(value))  # type: ignore[arg-type, call-overload]
         if (key := tuple(kinds)) not in self._loaded:
             with _lock:
-                self._loaded[key] = _load(_object_code(self.function, key), key)
+                self._loaded[key] = _load(_object_code(self.function, self._source, key), key)
         self._loaded[key](*words)
 
 
@@ -93,11 +94,11 @@ def target_machine() -> Any:
     return llvm.Target.from_triple(triple).create_target_machine(cpu, features, opt=3, jit=True)
 
 
-def _object_code(function: Callable[..., None], kinds: tuple[Kind, ...]) -> bytes:
+def _object_code(function: Callable[..., None], source: str, kinds: tuple[Kind, ...]) -> bytes:
     """A file's name covers the source and the processor, so unlike nodes can share a folder."""
     import llvmlite
 
-    identity = (_source(inspect.getfile(function)), kinds, host(), llvmlite.__version__, HEAD_WORDS)
+    identity = (source, kinds, host(), llvmlite.__version__, HEAD_WORDS)
     name = f"{function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:24]}.kernel"
     for folder in cache_folders():
         with suppress(OSError):
@@ -117,7 +118,6 @@ def _object_code(function: Callable[..., None], kinds: tuple[Kind, ...]) -> byte
     return code
 
 
-@cache
 def _source(file: str) -> str:
     """A digest of a kernel's module, and of all that it may take helpers and constants from."""
     here = Path(__file__).parent

@@ -102,11 +102,13 @@ class LogEnergy(Step, tag="log-energy"):
 
     def apply(self, x: Array, context: Context) -> Array:
         if self.source == "waveform":
-            samples = context.notes.get("waveform", context.audio.samples)
-            energy = frame_energy(samples, context.rate, remove_dc=self.remove_dc)
+            energy = context.shared(
+                ("frame-energy", self.remove_dc),
+                lambda: frame_energy(context.waveform, context.rate, remove_dc=self.remove_dc),
+            )
         elif "subtracted-energy" in context.notes:
             energy = context.notes["subtracted-energy"]
         else:
             raise ValueError("'source: subtracted' needs 'spectral-subtraction' or the like first")
         column = np.log(np.maximum(energy, max(self.floor, ENERGY_FLOOR)))[:, None]
-        return np.hstack([column, x] if self.position == "first" else [x, column])
+        return np.concatenate([column, x] if self.position == "first" else [x, column], axis=1)

@@ -1,7 +1,7 @@
 """The entropy family: information measures that take the place of the last cepstra."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import Annotated, Literal, TypeVar
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Annotated, Literal
 
 import numpy as np
 from msgspec import Meta
@@ -12,7 +12,6 @@ from robustfeat.dsp.pca import Moments
 from robustfeat.dsp.scale_components import Projection, deviations, scale_axes
 from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 
-T = TypeVar("T")
 Source = Literal["utterance", "training"]
 
 _SHARED_COUNTS = 1 << 25  # a longer recording's histograms are not kept for other systems
@@ -50,15 +49,11 @@ class WaveformInformation(Step, tag="waveform-information"):
         from robustfeat.dsp.histograms import Histograms, Span, histograms
         from robustfeat.dsp.information import ENTROPIES, information
 
-        audio, rate = context.audio, context.rate
-        samples = context.notes.get("waveform", audio.samples)
+        samples, rate = context.waveform, context.rate
         paired = self.range == "frame" and self.measure not in ENTROPIES
         span: Span = "pair" if paired else self.range
         transform, rows = self.transform
         key = ("histograms", transform, self.bins, span)
-
-        def shared(key: Hashable, compute: Callable[[], T]) -> T:
-            return audio.shared(key, compute) if samples is audio.samples else compute()
 
         def count() -> Iterator[Histograms]:
             centred = np.asarray(samples - samples.mean(dtype=np.float64).item(), np.float32)
@@ -67,10 +62,15 @@ class WaveformInformation(Step, tag="waveform-information"):
 
         def measure() -> Array:
             short = rows * num_frames(len(samples), rate) * self.bins <= _SHARED_COUNTS
-            groups = shared(key, lambda: list(count())) if short else count()
+            groups = context.shared(key, lambda: list(count())) if short else count()
             return np.hstack([information(g, self.measure, self.q, self.smoothing) for g in groups])
 
-        return shared((key, self.measure, self.q, self.smoothing), measure)
+        return context.shared(("measures", self.identity), measure)
+
+    @property
+    def identity(self) -> Hashable:
+        """All that `measures` depends on."""
+        return self.transform, self.bins, self.range, self.measure, self.q, self.smoothing
 
 
 class ScaleInformation(WaveformInformation, tag="scale-information"):
@@ -117,7 +117,8 @@ class ScaleInformation(WaveformInformation, tag="scale-information"):
         measures = self.measures(context)
         sources = {"training": context.state}
         if "utterance" in (self.standardise, self.axes):
-            sources["utterance"] = self._statistics(_moments(measures))
+            moments = context.shared(("moments", self.identity), lambda: _moments(measures))
+            sources["utterance"] = self._statistics(moments)
         standard = sources[self.standardise]
         axes = sources[self.axes]["axes"] / standard["deviation"][:, None]
         return _replace_last(x, (measures - standard["mean"]) @ axes)
