@@ -3,10 +3,10 @@
 from functools import lru_cache
 from statistics import NormalDist
 
-import numba
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features
+from robustfeat.dsp.native.kernel import Kernel
 
 _CACHED_FRAMES = 3000  # longer utterances seldom share a length, and their tables are large
 
@@ -17,28 +17,29 @@ def equalise(feats: Features) -> Features:
     feats: (frames, dimensions). Equal values share their mean rank, so they stay equal, and a
     constant dimension becomes zero.
     """
-    frames = len(feats)
-    keys = _keys(np.ascontiguousarray(feats, np.float32).view(np.int32))
-    keys.sort(axis=1)  # several times faster than an argsort of the values
-    return _assign(keys, (_cached_quantiles if frames <= _CACHED_FRAMES else _quantiles)(frames))
-
-
-@numba.njit(cache=True)
-def _keys(bits: Array) -> Array:
-    """(dimensions, frames): the upper 32 bits sort as the float does, the lower hold its frame."""
-    frames, dimensions = bits.shape
+    frames, dimensions = feats.shape
     keys = np.empty((dimensions, frames), np.int64)
+    _pack(np.ascontiguousarray(feats, np.float32).view(np.int32), keys)
+    keys.sort(axis=1)  # several times faster than an argsort of the values
+    quantiles = (_cached_quantiles if frames <= _CACHED_FRAMES else _quantiles)(frames)
+    equalised = np.empty((frames, dimensions), np.float32)
+    _assign(keys, quantiles, equalised)
+    return equalised
+
+
+@Kernel
+def _pack(bits: Array, keys: Array) -> None:
+    """A key's upper 32 bits sort as its float does, and the lower ones hold its frame."""
+    frames, dimensions = bits.shape
     for d in range(dimensions):
         for t in range(frames):
             magnitude = np.int64(bits[t, d]) & 0x7FFFFFFF
             keys[d, t] = ((-magnitude if bits[t, d] < 0 else magnitude) << 32) + t
-    return keys
 
 
-@numba.njit(cache=True)
-def _assign(keys: Array, quantiles: Array) -> Features:
+@Kernel
+def _assign(keys: Array, quantiles: Array, equalised: Features) -> None:
     dimensions, frames = keys.shape
-    equalised = np.empty((frames, dimensions), np.float32)
     for d in range(dimensions):
         row, first = keys[d], 0
         for last in range(frames):
@@ -48,7 +49,6 @@ def _assign(keys: Array, quantiles: Array) -> Features:
                 equalised[row[tied] & 0xFFFFFFFF, d] = quantiles[first + last]
             equalised[row[last] & 0xFFFFFFFF, d] = quantiles[first + last]
             first = last + 1
-    return equalised
 
 
 def _quantiles(frames: int) -> Array:

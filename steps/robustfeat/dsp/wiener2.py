@@ -7,13 +7,13 @@ other rates than 8 kHz need no splitting into bands.
 
 from functools import cache
 
-import numba
 import numpy as np
 
 from robustfeat.dsp import wiener2_gains as rules
 from robustfeat.dsp.arrays import Array, Spectrogram, Waveform
-from robustfeat.dsp.framing import blocks, frame_length, frame_shift
-from robustfeat.dsp.spectrum import power_spectrum
+from robustfeat.dsp.framing import frame_length, frame_shift
+from robustfeat.dsp.native.kernel import Kernel
+from robustfeat.dsp.spectrum import periodogram
 
 _STANDARD_RATE = 8000
 _MEL_BANDS = 25  # up to 4 kHz, with one at each end
@@ -87,35 +87,29 @@ def _spectra(signal: Waveform, rate: int) -> tuple[Spectrogram, Spectrogram]:
     shift, length = frame_shift(rate), frame_length(rate)
     padded = np.zeros(len(signal) + length - shift, np.float32)
     padded[shift // 4 :][: len(signal)] = signal
-    parts = []
-    for part in blocks(len(signal) // shift):
-        piece = padded[part.start * shift : (part.stop - 1) * shift + length]
-        fine = power_spectrum(piece, rate, window="hanning", preemphasis=0, remove_dc=False)
-        parts.append(_pair_bins(fine, (_STANDARD_RATE / rate) ** 2))
-    power = np.concatenate(parts)
-    del padded, parts
+    power = _pair_bins(periodogram(padded, rate, "hanning", 0, False, None).power())
+    power *= (_STANDARD_RATE / rate) ** 2
     smoothed = power / 2
     smoothed[1:] += smoothed[:-1]
     return power, smoothed
 
 
-@numba.njit(cache=True, error_model="numpy")
-def _pair_bins(fine: Spectrogram, scale: float) -> Spectrogram:
-    pairs = fine.shape[1] // 2
-    power = np.empty((len(fine), pairs + 1), np.float32)
-    for t in range(len(fine)):
-        for k in range(pairs):
-            power[t, k] = np.float32(scale / 2) * (fine[t, 2 * k] + fine[t, 2 * k + 1])
-        power[t, pairs] = scale * fine[t, -1]
+def _pair_bins(fine: Spectrogram) -> Spectrogram:
+    power = fine[:, ::2] / 2
+    power[:, :-1] += fine[:, 1::2] / 2
+    power[:, -1] = fine[:, -1]
     return power
 
 
-@numba.njit(cache=True, error_model="numpy")
 def _filter(rows: Array, taps: Array) -> None:
     """Pass each block of `rows`, (blocks, samples), through its own centred filter, in place."""
+    _convolve(rows, taps, np.zeros(rows.shape[1] + taps.shape[1] - 1, np.float32))
+
+
+@Kernel
+def _convolve(rows: Array, taps: Array, source: Array) -> None:
     count, shift = rows.shape
     reach = taps.shape[1] // 2
-    source = np.zeros(shift + 2 * reach, np.float32)
     for t in range(count):
         row = rows[t]
         for n in range(reach):
@@ -131,7 +125,7 @@ def _filter(rows: Array, taps: Array) -> None:
                 row[n] += tap * delayed[n]
 
 
-@numba.njit(cache=True, error_model="numpy")
+@Kernel
 def _remove_offset(signal: Waveform, pole: float) -> None:
     before, output = 0.0, 0.0
     for n in range(len(signal)):

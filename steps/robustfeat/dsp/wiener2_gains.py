@@ -4,10 +4,10 @@ A block is 10 ms of samples, and has one spectrum. Levels are on the 16-bit scal
 the standard, the signal-to-noise ratios are ratios of amplitudes.
 """
 
-import numba
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Mask, Spectrogram
+from robustfeat.dsp.native.kernel import Kernel
 
 _NOISE_FLOOR = np.float32(np.exp(-10))
 _BETA = np.float32(0.98)  # the share of the last block in the decision-directed SNR
@@ -15,16 +15,21 @@ _LOWEST_SNR = np.float32(0.079432823)  # −22 dB
 _START_BLOCKS = 10  # estimates open with the plain mean of about this many
 
 
-@numba.njit(cache=True, error_model="numpy")
 def detect_speech(energy: Array) -> Mask:
     """Blocks that stand above a long-term level, and 15 more after a run of five or longer.
 
     energy: (blocks,), sums of squares. A unit of level is 1/16 of a doubling, or 0.19 dB.
     """
     speech = np.zeros(len(energy), np.bool_)
+    _detect(0.5 + 16 * np.log2(1 + energy / 64), speech.view(np.uint8))
+    return speech
+
+
+@Kernel
+def _detect(levels: Array, speech: Array) -> None:
     mean, run, hangover = 0.0, 0, 0
-    for t in range(len(energy)):
-        level, count = 0.5 + 16 * np.log2(1 + energy[t] / 64), t + 1
+    for t in range(len(levels)):
+        level, count = levels[t], t + 1
         if count < _START_BLOCKS:
             mean = max(mean + (level - mean) / count, 80.0)
         elif level - mean < 20:
@@ -38,27 +43,33 @@ def detect_speech(energy: Array) -> Mask:
             hangover = 15 if run > 4 else hangover
             speech[t] = hangover > 0
             run, hangover = 0, max(hangover - 1, 0)
-    return speech
 
 
-@numba.njit(cache=True, error_model="numpy")
 def noise_in_pauses(power: Spectrogram, speech: Mask) -> Spectrogram:
     """The first stage's noise amplitude: a running mean over the blocks without speech."""
     noise = np.empty_like(power)
-    level = np.full(power.shape[1], _NOISE_FLOOR)
+    _average_pauses(power, speech.view(np.uint8), np.full(power.shape[1], _NOISE_FLOOR), noise)
+    return noise
+
+
+@Kernel
+def _average_pauses(power: Spectrogram, speech: Array, level: Array, noise: Spectrogram) -> None:
     for t in range(len(power)):
         step = np.float32(0 if speech[t] else max(1 / (t + 1), 0.01))
         for k in range(len(level)):
             level[k] = max(level[k] + step * (np.sqrt(power[t, k]) - level[k]), _NOISE_FLOOR)
             noise[t, k] = level[k]
-    return noise
 
 
-@numba.njit(cache=True, error_model="numpy")
 def residual_noise(power: Spectrogram) -> Spectrogram:
     """The second stage's noise amplitude, which follows all but powers far above it."""
     noise = np.empty_like(power)
-    level = np.zeros(power.shape[1])
+    _track(power, np.zeros(power.shape[1]), noise)
+    return noise
+
+
+@Kernel
+def _track(power: Spectrogram, level: Array, noise: Spectrogram) -> None:
     for t in range(len(power)):
         for k in range(len(level)):
             now, last = power[t, k], level[k]
@@ -68,10 +79,8 @@ def residual_noise(power: Spectrogram) -> Spectrogram:
                 last *= 0.9 + 0.1 * now / (now + last) * (1 + last / (last + 0.1 * now))
             level[k] = max(last, _NOISE_FLOOR**2)
             noise[t, k] = np.sqrt(np.float32(level[k]))
-    return noise
 
 
-@numba.njit(cache=True, error_model="numpy")
 def wiener_gains(
     power: Spectrogram, smoothed: Spectrogram, noise: Spectrogram
 ) -> tuple[Spectrogram, Array]:
@@ -79,9 +88,16 @@ def wiener_gains(
 
     A decision-directed SNR gives a first gain, and what that gain leaves gives the second.
     """
+    gains, totals = np.empty_like(power), np.zeros(len(power), np.float32)
+    _gains(power, smoothed, noise, np.zeros(power.shape[1], np.float32), gains, totals)
+    return gains, totals
+
+
+@Kernel
+def _gains(
+    power: Array, smoothed: Array, noise: Array, clean: Array, gains: Array, totals: Array
+) -> None:
     blocks, bins = power.shape
-    gains, totals = np.empty_like(power), np.empty(blocks, np.float32)
-    clean = np.zeros(bins, np.float32)
     zero, one = np.float32(0), np.float32(1)
     for t in range(blocks):
         for k in range(bins):
@@ -90,29 +106,33 @@ def wiener_gains(
             snr = max(ratio * snr / (one + snr), _LOWEST_SNR)
             gains[t, k] = snr / (one + snr)
             clean[k] = gains[t, k] * np.sqrt(power[t, k])
-        totals[t] = clean.sum()
-    return gains, totals
+        total = zero
+        for k in range(bins):
+            total += clean[k]
+        totals[t] = total
 
 
-@numba.njit(cache=True, error_model="numpy")
 def gain_factors(clean: Array, noise: Array) -> Array:
     """How much of the second stage's filter applies: from 0.1 in speech to 0.8 in pauses.
 
     clean, noise: (blocks,), summed amplitudes of the first stage's output and the second's noise.
     """
-    blocks = len(clean)
-    factors = np.empty(blocks, np.float32)
+    ahead = np.append(clean, [clean[-1]] * 2).astype(np.float64)  # the first stage leads by two
+    product = ahead[:-2] * ahead[1:-1] * ahead[2:] / noise.astype(np.float64) ** 3
+    factors = np.empty(len(clean), np.float32)
+    _switch(20 / 3 * np.log10(np.maximum(product, 1e-5)), ahead[2:], factors)
+    return factors
+
+
+@Kernel
+def _switch(snr_db: Array, clean: Array, factors: Array) -> None:
     low_snr, factor = 0.0, 0.8
-    for t in range(blocks):
-        product, count = 1.0, t + 1
-        for ahead in range(3):  # the first stage runs two blocks ahead of the second
-            product *= clean[min(t + ahead, blocks - 1)] / noise[t]
-        snr = 20 / 3 * np.log10(max(product, 1e-5))
+    for t in range(len(factors)):
+        snr, count = snr_db[t], t + 1
         if count < _START_BLOCKS:
             low_snr += (snr - low_snr) / count
         elif snr - low_snr < 10:
             low_snr += (0.05 if snr < low_snr else 0.01) * (snr - low_snr)
-        if clean[min(t + 2, blocks - 1)] > 100:
+        if clean[t] > 100:
             factor = min(factor + 0.15, 0.8) if snr < low_snr + 3.5 else max(factor - 0.3, 0.1)
         factors[t] = factor
-    return factors

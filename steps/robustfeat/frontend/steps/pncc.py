@@ -1,8 +1,6 @@
 """The steps of power-normalised cepstra."""
 
-import numpy as np
-
-from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.arrays import Array, row_sums
 from robustfeat.dsp.gammatone import gammatone_filters
 from robustfeat.frontend.step import (
     Context,
@@ -21,6 +19,7 @@ class Gammatone(Step, tag="gammatone"):
 
     accepts = (Domain.SPECTRUM,)
     gives = Domain.BANDS
+    only_multiplies = True
 
     bands: Count = 40
     low_hz: NonNegative = 200.0
@@ -47,7 +46,7 @@ class AsymmetricSuppression(Step, tag="asymmetric-suppression"):
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp import pncc
 
-        medium = pncc.medium_time_power(np.ascontiguousarray(x, np.float32), self.time_reach)
+        medium = pncc.medium_time_power(x, self.time_reach)
         noise = context.notes["noise"] = pncc.lower_envelope(medium, self.rise, self.fall)
         suppressed = pncc.suppress(
             medium,
@@ -59,7 +58,7 @@ class AsymmetricSuppression(Step, tag="asymmetric-suppression"):
             masked=self.masked,
         )
         power = x * pncc.smoothed_weights(suppressed, medium, self.band_reach)
-        context.notes["subtracted-energy"] = power.sum(axis=1)
+        context.notes["subtracted-energy"] = row_sums(power)
         return power
 
 
@@ -73,4 +72,4 @@ class MeanPower(Step, tag="mean-power"):
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.pncc import normalise_mean_power
 
-        return normalise_mean_power(np.ascontiguousarray(x, np.float32), self.memory)
+        return normalise_mean_power(x, self.memory)

@@ -1,7 +1,5 @@
 """Steps that work on finished cepstra: smoothing and histogram equalisation."""
 
-import numpy as np
-
 from robustfeat.dsp.arrays import Array
 from robustfeat.frontend.step import Context, Index, Step
 
@@ -14,7 +12,7 @@ class Arma(Step, tag="arma"):
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.arma import arma
 
-        return arma(np.ascontiguousarray(x, np.float32), self.order)
+        return arma(x, self.order)
 
 
 class Heq(Step, tag="heq"):

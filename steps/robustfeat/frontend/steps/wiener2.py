@@ -50,8 +50,7 @@ class BlindEqualisation(Step, tag="blind-equalisation"):
         from robustfeat.dsp.wiener2_equaliser import equalise_blindly
 
         flat = _flat_spectrum(context.rate, x.shape[1])
-        logs = np.ascontiguousarray(x, np.float32)
-        return equalise_blindly(logs, _log_energy(context), flat, self.step_size)
+        return equalise_blindly(x, _log_energy(context), flat, self.step_size)
 
 
 class MixEnergy(Step, tag="mix-energy"):
