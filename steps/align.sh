@@ -10,7 +10,7 @@ set -euo pipefail
 transition_scale=1.0  # on transitions other than self-loops
 self_loop_scale=0.1  # on self-loops
 acoustic_scale=0.1  # on log-likelihoods
-beam=10  # on scaled log-likelihoods
+beam=40  # on scaled log-likelihoods
 retry_beam=10000  # for an utterance that reaches no final state within the beam
 # shellcheck source=steps/parse_options.sh
 . "$(dirname "$0")/parse_options.sh"

@@ -21,10 +21,11 @@ min_count=20  # frames a Gaussian that a state needs to grow
 power=0.25  # a state's share of the Gaussians goes as its frames to this power
 perturb_factor=0.2  # deviations by which the halves of a split Gaussian move
 init_feats=  # rspecifier that sets the flat start's mean and variance, if not the training set
+init_alignments=  # rspecifier of the first pass's alignments, if not equally spaced ones
 transition_scale=1.0  # on transitions other than self-loops, in alignment
 self_loop_scale=0.1  # on self-loops, in alignment
 acoustic_scale=0.1  # on log-likelihoods, in alignment
-beam=10  # for alignment
+beam=40  # for alignment
 retry_beam=10000  # for an utterance that reaches no final state within the beam
 # shellcheck source=steps/parse_options.sh
 . "$(dirname "$0")/parse_options.sh"
@@ -39,11 +40,15 @@ model=$work/final.mdl
 
 # Split Gaussians in one group of pdfs, silence or speech, up to an average size. gmm-mixup has
 # one budget for all pdfs, so it is told that the others have no frames, and need one Gaussian.
+# Each pdf loses a part of a frame, so that among equals the first wins, as in the embedded engine.
 grow() {
   local group=$1 size=$2 total
   total=$(out=$work/group.occs awk -v group="$group" -v size="$size" -v silent="$silence_pdfs" '{
-    for (i = 2; i < NF; i++)
-      if ((i - 2 < silent) == (group == "silence")) total += size; else { total += 1; $i = 0 }
+    for (i = 2; i < NF; i++) {
+      chosen = (i - 2 < silent) == (group == "silence")
+      total += chosen ? size : 1
+      $i = chosen && $i >= 1 ? sprintf("%.4f", int($i + 0.5) - i / NF) : 0
+    }
     print > ENVIRON["out"]
     print int(total + 0.5)
   }' <"$work/occs")
@@ -55,18 +60,22 @@ dim=$(feat-to-dim "${init_feats:-$feats}" -)
 gmm-init-mono --train-feats="${init_feats:-$feats}" "$lang/topo" "$dim" "$model" "$work/tree"
 compile-train-graphs --read-disambig-syms="$lang/phones/disambig.int" \
   "$work/tree" "$model" "$lang/L.fst" "$text" "ark:$work/graphs"
-align-equal-compiled "ark:$work/graphs" "$feats" "ark:$work/ali"
+alignments=${init_alignments:-ark:$work/ali}
+if [ -z "$init_alignments" ]; then
+  align-equal-compiled "ark:$work/graphs" "$feats" "$alignments"
+fi
 
 read -ra speech <<<"$speech_sizes"
 read -ra silence <<<"$silence_sizes"
 for ((iter = 1; iter <= num_iters; iter++)); do
   echo "$0: pass $iter of $num_iters" >&2
   if [[ " $realign_iters " == *" $iter "* ]]; then
+    alignments=ark:$work/ali
     gmm-align-compiled --transition-scale="$transition_scale" --self-loop-scale="$self_loop_scale" \
       --acoustic-scale="$acoustic_scale" --beam="$beam" --retry-beam="$retry_beam" \
-      "$model" "ark:$work/graphs" "$feats" "ark:$work/ali"
+      "$model" "ark:$work/graphs" "$feats" "$alignments"
   fi
-  gmm-acc-stats-ali "$model" "$feats" "ark:$work/ali" "$work/stats"
+  gmm-acc-stats-ali "$model" "$feats" "$alignments" "$work/stats"
   gmm-est --min-variance="$min_variance" --min-gaussian-occupancy="$min_occupancy" \
     --write-occs="$work/occs" "$model" "$work/stats" "$model"
   if ((iter < num_iters)); then

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from robustfeat.engines import trellis
 from robustfeat.engines.config import DecodeSetting, ModelConfig
 from robustfeat.engines.contract import Span
 from robustfeat.engines.ctm import write_ctm
+from robustfeat.engines.flat_start import speech_spans
 from robustfeat.engines.gmm import read_model
 from robustfeat.engines.lang import prepare_lang, read_symbols
 from robustfeat.engines.select import choose_engine
@@ -162,14 +164,53 @@ def exhaustive(model_dir, log_likelihoods, setting):
     return min((c + setting.lm_weight * fst.final(s).value, w) for s, (c, w) in tokens.items())[1]
 
 
-def test_many_settings_at_once_equal_an_exhaustive_search_of_each(system):
+@pytest.mark.parametrize("longest", [0, 60, 100], ids=["beam", "both", "exact"])
+def test_many_settings_at_once_equal_an_exhaustive_search_of_each(system, monkeypatch, longest):
+    monkeypatch.setattr(trellis, "fits", lambda _, frames: frames <= longest)
     rng = np.random.default_rng(3)
-    noise = {str(n): rng.normal(0, 6, (70, 15)).astype(np.float32) for n in range(4)}
+    noise = {str(n): rng.normal(0, 6, (n, 15)).astype(np.float32) for n in (70, 31, 64, 55)}
     settings = [DecodeSetting(p, w) for w in (1, 7) for p in (-10, -3, 0, 4, 10, 25, 60, 900)]
     found = ENGINE.decode_likelihoods(system.model, noise.items(), settings)
     assert found == [
         {u: exhaustive(system.model, m, s) for u, m in noise.items()} for s in settings
     ]
+
+
+def test_an_utterance_decodes_alike_alone_and_among_others(system):
+    rng = np.random.default_rng(4)
+    noise = [(str(n), rng.normal(0, 6, (n, 15)).astype(np.float32)) for n in range(1, 100, 3)]
+    (together,) = ENGINE.decode_likelihoods(system.model, noise, SETTINGS)
+    assert list(together) == [utt for utt, _ in noise]
+    for utt, matrix in noise:
+        assert ENGINE.decode_likelihoods(system.model, [(utt, matrix)], SETTINGS) == [
+            {utt: together[utt]}
+        ]
+
+
+def test_the_exact_search_aligns_as_kaldis_decoder_does(system, monkeypatch):
+    exact = ENGINE.align(system.lang, system.model, TEST, TEST_TEXT)
+    monkeypatch.setattr(trellis, "fits", lambda *_, lanes: False)
+    pruned = ENGINE.align(system.lang, system.model, TEST, TEST_TEXT)
+    assert len(exact) == len(TEST)
+    for utt, alignment in exact.items():
+        np.testing.assert_array_equal(alignment.pdfs, pruned[utt].pdfs)
+
+
+def test_the_flat_start_finds_the_pauses_at_both_ends():
+    rng = np.random.default_rng(5)
+    truth = {str(n): (int(rng.integers(6, 30)), int(rng.integers(60, 90))) for n in range(20)}
+    feats = {utt: rng.normal(0, 0.3, (100, 8)).astype(np.float32) for utt in truth}
+    for utt, (start, end) in truth.items():
+        feats[utt][start:end] = rng.normal(2, 1, (end - start, 8))
+    assert speech_spans(feats) == truth
+
+
+def test_speech_with_no_pauses_can_be_trained_on(tmp_path):
+    feats, text, spans = speak(80, 6)
+    cut = {u: feats[u][words[0].start : words[-1].end] for u, words in spans.items() if words}
+    built = build(tmp_path, cut, {utt: text[utt] for utt in cut})
+    (found,) = ENGINE.decode(built.model, cut.items(), SETTINGS)
+    assert sum(found[utt] == text[utt] for utt in cut) >= 0.9 * len(cut)
 
 
 def test_an_utterance_too_short_for_any_path_still_has_a_hypothesis(system):

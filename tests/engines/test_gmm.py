@@ -10,6 +10,7 @@ from scipy.stats import norm
 from robustfeat.engines.gmm import Model, read_model, write_model
 from robustfeat.engines.hmm import Transitions, left_to_right
 from robustfeat.engines.mixture import Mixture
+from robustfeat.engines.perturbation import deviates
 from robustfeat.errors import UserError
 
 
@@ -63,7 +64,7 @@ def test_features_of_another_dimension_are_refused():
 def test_splitting_and_reestimation_find_two_clusters():
     rng = np.random.default_rng(3)
     frames = np.concatenate([rng.normal(-3, 1, (1500, 1)), rng.normal(3, 0.1, (500, 1))])
-    mixture = Mixture(np.ones(1), np.zeros((1, 1)), np.full((1, 1), 8.0)).split(2)
+    mixture = Mixture(np.ones(1), np.zeros((1, 1)), np.full((1, 1), 8.0)).split(2, deviates())
     for _ in range(40):
         mixture = mixture.reestimate(frames, 0.25, 3)
     order = np.argsort(mixture.means[:, 0])

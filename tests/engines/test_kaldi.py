@@ -1,6 +1,7 @@
 """The kaldi engine on Kaldi's real programs, beside the embedded engine on the same data."""
 
 import os
+import platform
 import re
 import runpy
 import shutil
@@ -136,6 +137,18 @@ def test_the_other_engine_builds_an_equivalent_graph(models, tmp_path, trainer, 
     assert b"vector" in (tmp_path / "HCLG.fst").read_bytes()[:20]
     expected = EMBEDDED.decode(model, NOISY.items(), GRID)
     assert EMBEDDED.decode(tmp_path, NOISY.items(), GRID) == expected
+
+
+@needs_kaldi
+@pytest.mark.skipif(
+    platform.libc_ver()[0] != "glibc", reason="Kaldi splits by the C library's rand"
+)
+def test_the_engines_train_the_same_model(models):
+    theirs, ours = (read_model(models[name] / "final.mdl") for name in ("kaldi", "embedded"))
+    np.testing.assert_allclose(ours.transitions.log_probs, theirs.transitions.log_probs, atol=1e-5)
+    for mine, other in zip(ours.mixtures, theirs.mixtures, strict=True):
+        for part, expected in zip(mine, other, strict=True):
+            np.testing.assert_allclose(part, expected, atol=1e-3)
 
 
 @needs_kaldi

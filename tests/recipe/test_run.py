@@ -1,5 +1,6 @@
 """The whole recipe on a small synthetic corpus."""
 
+import json
 import os
 import random
 import shutil
@@ -9,6 +10,7 @@ import time
 
 import kaldiio
 import numpy as np
+import pytest
 import soundfile
 
 import robustfeat
@@ -41,6 +43,22 @@ def test_the_files_are_where_the_manual_says(finished):
     cell = next(c for c in finished.results()["systems"]["cmvn"]["cells"] if c["noise"] == "pink")
     files = [f"data/tiny/{cell['name']}/text", system / "decode" / cell["name"] / "hyp.txt"]
     assert finished.robustfeat("wer", *files).stdout.startswith(f"%WER {cell['wer']:.2f} ")
+
+
+def test_gmm_tuned_keeps_the_model_that_did_best_on_the_development_set(finished):
+    finished.run("--backend=gmm-tuned", "--systems=cmvn")
+    folder = finished.folder / "exp/tiny_gmm-tuned/cmvn"
+    result = finished.results("exp/tiny_gmm-tuned")["systems"]["cmvn"]
+    choice = json.loads((folder / "model/choice.json").read_text())
+    floor, gaussians, errors = choice["best"]
+    assert (result["variance_floor"], result["gaussians"]) == (floor, gaussians)
+    assert errors == min(tried[2] for tried in choice["tried"])
+    tuning = json.loads((folder / "decode/dev/tuning.json").read_text())
+    assert min(count for _, count in tuning["tried"]) <= errors
+    variances = np.vstack([m.variances for m in read_model(folder / "final.mdl").mixtures])
+    scale = np.diag(kaldiio.load_mat(str(folder / "model/scale.mat")))
+    assert (variances * scale**2).min() == pytest.approx(floor, rel=1e-3)
+    assert result["average"] <= finished.results()["systems"]["cmvn"]["average"]
 
 
 def test_a_rerun_reuses_everything(finished):

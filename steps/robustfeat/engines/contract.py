@@ -12,6 +12,7 @@ from robustfeat.engines.config import DecodeSetting, ModelConfig
 
 Matrix = NDArray[np.float32]
 Transcripts = dict[str, list[str]]
+Paths = dict[str, NDArray[np.int32]]  # a transition id for each frame
 
 # Kaldi's customary scales for the transition probabilities in HCLG and in training graphs,
 # and for the likelihoods during alignment.

@@ -1,4 +1,4 @@
-"""Decoding log-likelihoods with HCLG."""
+"""Decoding log-likelihoods with HCLG, by Kaldi's beam search."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -31,13 +31,13 @@ class Decoder:
     def __init__(self, model_dir: Path, model: Model) -> None:
         self.arcs = Arcs(wheel.read_fst(model_dir / "HCLG.fst"))
         self._model = model
-        self._words = read_symbols(model_dir / "words.txt")
+        self.words = read_symbols(model_dir / "words.txt")
         self._graphs: dict[DecodeSetting, Any] = {}
         small = self.arcs.num_states <= _SMALL_GRAPH_STATES
         self._beam = _spread(model) * (_SMALL_GRAPH_DEVIATIONS if small else _BEAM_DEVIATIONS)
         self._max_active = max(_MIN_ACTIVE_LIMIT, round(5 * self.arcs.num_states**0.5))
         labels = len(model.transitions.ids.pdf)
-        if (self.arcs.inputs >= labels).any() or (self.arcs.words >= len(self._words)).any():
+        if (self.arcs.inputs >= labels).any() or (self.arcs.words >= len(self.words)).any():
             raise UserError(
                 f"{model_dir}: HCLG.fst does not belong to final.mdl and words.txt.\n"
                 "Run stage 5 again."
@@ -50,10 +50,10 @@ class Decoder:
         for utt, matrix in likelihoods:
             found: list[list[int]] = [[] for _ in settings]
             if len(matrix):
-                self._check(utt, matrix)
+                self.check(utt, matrix)
                 found = sweep(settings, partial(self._search, matrix))
             for result, words in zip(results, found, strict=True):
-                result[utt] = [self._words[word] for word in words]
+                result[utt] = [self.words[word] for word in words]
         return results
 
     def best_path(
@@ -63,7 +63,8 @@ class Decoder:
             # With pdfs for labels and the setting in the graph, the matrix serves as it is.
             labels = self.arcs.inputs
             pdfs = np.where(labels > 0, self._model.transitions.ids.pdf[labels] + 1, 0)
-            self._graphs[setting] = self.arcs.build(pdfs, setting.lm_weight, setting.penalty)
+            weights = self.arcs.weights(setting.lm_weight, setting.penalty)
+            self._graphs[setting] = self.arcs.build(pdfs, weights)
         return wheel.best_path(self._graphs[setting], log_likelihoods, beam, max_active)
 
     def _search(self, log_likelihoods: Matrix, setting: DecodeSetting) -> Hypothesis:
@@ -75,7 +76,7 @@ class Decoder:
             )
         return Hypothesis(path.words, path.cost)
 
-    def _check(self, utt: str, log_likelihoods: Matrix) -> None:
+    def check(self, utt: str, log_likelihoods: Matrix) -> None:
         if log_likelihoods.shape[1:] != (self._model.num_pdfs,):
             raise UserError(
                 f"The likelihoods of {utt} have the shape {log_likelihoods.shape}, but the model "

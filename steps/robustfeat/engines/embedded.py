@@ -7,7 +7,6 @@ from pathlib import Path
 from robustfeat.engines.alignment import from_paths, read_matching
 from robustfeat.engines.config import DecodeSetting, ModelConfig
 from robustfeat.engines.contract import Alignment, Engine, Matrix, Transcripts
-from robustfeat.engines.gmm import read_model
 from robustfeat.engines.lang import Lang
 from robustfeat.engines.training import alignable, training_set
 
@@ -45,7 +44,7 @@ class EmbeddedEngine(Engine):
         text: Mapping[str, list[str]],
     ) -> dict[str, Alignment]:
         from robustfeat.engines import wheel
-        from robustfeat.engines.viterbi import Aligner
+        from robustfeat.engines.aligner import Aligner
 
         language, model = read_matching(lang, model_dir)
         tree = wheel.read_tree(model_dir / "tree", language.topology)
@@ -60,6 +59,6 @@ class EmbeddedEngine(Engine):
         likelihoods: Iterable[tuple[str, Matrix]],
         settings: Sequence[DecodeSetting],
     ) -> list[Transcripts]:
-        from robustfeat.engines.decoder import Decoder
+        from robustfeat.engines.exact_decoder import open_decoder
 
-        return Decoder(model_dir, read_model(model_dir / "final.mdl")).decode(likelihoods, settings)
+        return open_decoder(model_dir).decode(likelihoods, settings)

@@ -1,8 +1,9 @@
 """A GMM-HMM model, and Kaldi's final.mdl that holds it."""
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from robustfeat.engines.contract import Matrix
 from robustfeat.engines.hmm import Transitions, format_transitions, read_transitions
-from robustfeat.engines.mixture import Array, Mixture, Scorer
+from robustfeat.engines.mixture import Array, Mixture
 from robustfeat.engines.objects import ObjectReader, format_array
+from robustfeat.engines.perturbation import deviates
 from robustfeat.errors import UserError
 from robustfeat.tables.atomic import atomic_file
 
@@ -33,7 +35,9 @@ class Model:
         return len(self.mixtures)
 
     @cached_property
-    def _scorer(self) -> Scorer:
+    def _scorer(self) -> Callable[[Matrix, Matrix], Matrix]:
+        from robustfeat.engines.scorer import Scorer
+
         return Scorer(self.mixtures)
 
     def log_likelihoods(self, feats: Matrix, weights: ArrayLike | None = None) -> Matrix:
@@ -57,11 +61,19 @@ class Model:
         frames = np.asarray(occupancy, dtype=np.float64)
         silent = np.zeros(self.num_pdfs, dtype=bool)
         silent[[pdf for phone, _, pdf in self.transitions.triples if phone == 1]] = True
-        sizes = np.array([len(mixture.weights) for mixture in self.mixtures])
+        grown = list(self.mixtures)
         for group, average in ((silent, silence_gaussians), (~silent, gaussians)):
-            sizes[group] = _allot(frames[group], sizes[group].tolist(), average)
-        grown = [mixture.split(size) for mixture, size in zip(self.mixtures, sizes, strict=True)]
+            draws = deviates()
+            for pdf, size in zip(
+                np.flatnonzero(group), _allot(frames[group], average), strict=True
+            ):
+                grown[pdf] = grown[pdf].split(size, draws)
         return Model(self.transitions, grown)
+
+    def floored(self, lowest: Array) -> "Model":
+        """With no variance under `lowest`, (dim,)."""
+        mixtures = [Mixture(w, m, np.maximum(v, lowest)) for w, m, v in self.mixtures]
+        return Model(self.transitions, mixtures)
 
     def unscaled(self, scale: Matrix) -> "Model":
         """For features x, the model that this one is for x × scale."""
@@ -70,14 +82,14 @@ class Model:
         return Model(self.transitions, mixtures)
 
 
-def _allot(frames: Array, sizes: list[int], average: float) -> list[int]:
+def _allot(frames: Array, average: float) -> list[int]:
     """Add Gaussians one at a time, each to the state that is furthest below its share."""
-    shares = frames**OCCUPANCY_POWER
-    queue = sorted((-shares[state] / size, state) for state, size in enumerate(sizes))
-    spare = round(average * len(sizes)) - sum(sizes)
+    shares, sizes = frames**OCCUPANCY_POWER, [1] * len(frames)
+    queue = sorted((-share, state) for state, share in enumerate(shares))
+    spare = int(average * len(sizes) + 0.5) - len(sizes)
     while queue and spare > 0:
         _, state = heapq.heappop(queue)
-        if frames[state] >= MIN_SPLIT_COUNT * (sizes[state] + 1):
+        if frames[state] > MIN_SPLIT_COUNT * (sizes[state] + 1):
             sizes[state] += 1
             spare -= 1
             heapq.heappush(queue, (-shares[state] / sizes[state], state))
@@ -85,7 +97,12 @@ def _allot(frames: Array, sizes: list[int], average: float) -> list[int]:
 
 
 def read_model(path: Path) -> Model:
-    """Read a Kaldi GMM model, text or binary."""
+    """Read a Kaldi GMM model, text or binary. One that was just read is not parsed again."""
+    return _parsed(path, path.read_bytes() if path.is_file() else None)
+
+
+@lru_cache(1)
+def _parsed(path: Path, content: bytes | None) -> Model:
     reader = ObjectReader(path)
     transitions = read_transitions(reader)
     reader.expect("<DIMENSION>")

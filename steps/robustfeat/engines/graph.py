@@ -1,5 +1,6 @@
 """The decoding graph HCLG, and its weights at one decoding setting."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -48,36 +49,44 @@ def _determinised(left: Any, right: Any) -> Any:
     return fst
 
 
+Weights = tuple[NDArray[np.float64], NDArray[np.float64]]  # of the arcs; of ending in each state
+
+
 class Arcs:
     """An FST as arrays with one entry an arc, from which relabelled copies are built."""
 
     def __init__(self, fst: Any) -> None:
         self.num_states: int = fst.num_states
-        self._start = fst.start
-        self._finals = np.array([fst.final(state).value for state in range(fst.num_states)])
+        self.start = fst.start
+        self.finals = np.array([fst.final(state).value for state in range(fst.num_states)])
         rows = [
             (state, arc.nextstate, arc.ilabel, arc.olabel, arc.weight.value)
             for state in range(fst.num_states)
             for arc in kaldifst.ArcIterator(fst, state)
         ]
         table = np.array(rows).reshape(-1, 5).T
-        self._sources, self._targets, self.inputs, self.words = table[:4].astype(np.int32)
-        self._costs = table[4]
-        self._unpaid = self._unpaid_share()
+        self.sources, self.targets, self.inputs, self.words = table[:4].astype(np.int32)
+        self.costs = table[4]
 
-    def build(self, inputs: NDArray[np.int32], scale: float = 1.0, penalty: float = 0.0) -> Any:
-        """The FST with these input labels, its costs scaled, and a penalty for each word."""
-        share = (self.words > 0) + self._unpaid[self._sources] - self._unpaid[self._targets]
-        columns = inputs, self.words, scale * self._costs + penalty * share, self._targets
+    def weights(self, scale: float, penalty: float) -> Weights:
+        """The costs scaled, with a penalty for each word."""
+        share = (self.words > 0) + self._unpaid[self.sources] - self._unpaid[self.targets]
+        return scale * self.costs + penalty * share, scale * self.finals + penalty * self._unpaid
+
+    def build(self, inputs: NDArray[np.int32], weights: Weights | None = None) -> Any:
+        """The FST with these input labels and weights."""
+        costs, finals = weights or (self.costs, self.finals)
+        columns = inputs, self.words, costs, self.targets
         fst = kaldifst.StdVectorFst()
-        for final in (scale * self._finals + penalty * self._unpaid).tolist():
+        for final in finals.tolist():
             fst.set_final(fst.add_state(), final)
-        fst.start = self._start
-        for source, *arc in zip(*(c.tolist() for c in (self._sources, *columns)), strict=True):
+        fst.start = self.start
+        for source, *arc in zip(*(c.tolist() for c in (self.sources, *columns)), strict=True):
             fst.add_arc(source, kaldifst.StdArc(*arc))
         return fst
 
-    def _unpaid_share(self) -> NDArray[np.float64]:
+    @cached_property
+    def _unpaid(self) -> NDArray[np.float64]:
         """At each state, the part of the last word's penalty that is still to be paid.
 
         Charged whole at a word's first arc, a large penalty would push every new word out of the
@@ -88,12 +97,12 @@ class Arcs:
         emits, labelled = self.inputs > 0, self.words > 0
         while True:
             before = depth.copy()
-            np.minimum.at(depth, self._targets, np.where(labelled, 0, depth[self._sources]) + emits)
+            np.minimum.at(depth, self.targets, np.where(labelled, 0, depth[self.sources]) + emits)
             if np.array_equal(before, depth):
                 break
-        shortest = depth[self._sources[labelled]].min(initial=np.inf)
+        shortest = depth[self.sources[labelled]].min(initial=np.inf)
         if not 0 < shortest < np.inf:
             return np.zeros(len(depth))
         unpaid = np.maximum(1 - depth / shortest, 0)
-        unpaid[self._start] = 0
+        unpaid[self.start] = 0
         return unpaid

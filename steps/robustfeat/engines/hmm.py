@@ -65,6 +65,12 @@ class Transitions:
             ]
         return TransitionIds(*np.array(rows, dtype=np.int32).T)
 
+    @property
+    def log_leaving(self) -> NDArray[np.float64]:
+        """By triple: the log-probability of not staying in the state."""
+        staying = np.bincount(self.ids.triple, np.exp(self.log_probs) * self.ids.is_self_loop)
+        return np.log(np.maximum(1 - staying, 1e-10))
+
 
 def format_topology(topology: Topology) -> str:
     phones = defaultdict(list)

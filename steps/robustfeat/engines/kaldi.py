@@ -6,8 +6,10 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustfeat.engines import kaldi_programs
 from robustfeat.engines.alignment import from_paths, read_matching
@@ -59,9 +61,14 @@ class KaldiEngine(Engine):
         config: ModelConfig,
         out: Path,
     ) -> None:
-        data, passes = training_set(Lang.read(lang), feats, text), schedule(config)
+        from robustfeat.engines.flat_start import first_paths
+        from robustfeat.engines.wheel import flat_transitions
+
+        language = Lang.read(lang)
+        data, passes = training_set(language, feats, text), schedule(config)
+        paths = first_paths(language, data, flat_transitions(language.topology))
         # Unit variance about the mean. Kaldi's own estimate fails on a constant dimension.
-        mean = np.mean([matrix.mean(axis=0, dtype=np.float64) for matrix in data.feats.values()], 0)
+        flat = np.stack([data.mean - 1, data.mean + 1])
         out.mkdir(parents=True, exist_ok=True)
         with _scratch(out) as work:  # a copy of the training set may be too much for /tmp
             said = run_script(
@@ -78,7 +85,8 @@ class KaldiEngine(Engine):
                 min_occupancy=MIN_OCCUPANCY,
                 min_count=MIN_SPLIT_COUNT,
                 power=OCCUPANCY_POWER,
-                init_feats=_write_ark(work / "flat.ark", {"flat": np.stack([mean - 1, mean + 1])}),
+                init_feats=_write_ark(work / "flat.ark", {"flat": flat}),
+                init_alignments=_write_ark(work / "first.ark", paths),
                 **_ALIGN_SCALES,
             )
             model = read_model(work / "final.mdl")
@@ -149,7 +157,7 @@ def _write_tables(
     return features, f"ark:{folder / 'text.int'}"
 
 
-def _write_ark(path: Path, matrices: Mapping[str, Matrix]) -> str:
+def _write_ark(path: Path, matrices: Mapping[str, NDArray[Any]]) -> str:
     with ark_writer(path) as write:
         for key, matrix in matrices.items():
             write(key, matrix)

@@ -90,8 +90,8 @@ class KaldiDecoder(Decoder):
         key = setting, beam, max_active
         if key not in self._open:
             graph = self._work / f"{len(self._open)}.fst"
-            fst = self.arcs.build(self.arcs.inputs, setting.lm_weight, setting.penalty)
-            wheel.write_fst(fst, graph)
+            weights = self.arcs.weights(setting.lm_weight, setting.penalty)
+            wheel.write_fst(self.arcs.build(self.arcs.inputs, weights), graph)
             self._open[key] = _OpenDecoder(self._model_dir, graph, beam, max_active)
         return self._open[key].best_path(log_likelihoods)
 

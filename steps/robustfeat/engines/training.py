@@ -1,17 +1,19 @@
 """What training is on either engine: its data, its schedule and the files that it leaves."""
 
 import logging
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.contract import Matrix
 from robustfeat.engines.gmm import Model, write_model
 from robustfeat.engines.lang import Lang
-from robustfeat.engines.objects import format_array
+from robustfeat.engines.objects import ObjectReader, format_array
 from robustfeat.errors import UserError
 from robustfeat.tables.atomic import atomic_file
 
@@ -24,6 +26,7 @@ class TrainingSet(NamedTuple):
     feats: dict[str, Matrix]  # times `scale`, so each dimension has unit variance; in C order
     transcripts: dict[str, list[int]]  # ids from words.txt
     scale: Matrix  # (dim,)
+    mean: NDArray[np.float64]  # (dim,), of the scaled features
 
 
 class Pass(NamedTuple):
@@ -35,7 +38,7 @@ class Pass(NamedTuple):
 
 
 def schedule(config: ModelConfig) -> list[Pass]:
-    """The passes of flat-start training. The first one uses equally spaced alignments."""
+    """The passes of flat-start training. The first one uses the alignment of `flat_start`."""
     passes = []
     spacing = max(2, config.iterations // 12)  # between the later alignments
     for index in range(config.iterations):
@@ -91,7 +94,8 @@ def training_set(
     size = np.abs(mean)
     deviation = np.where(deviation > 1e-5 * size, deviation, np.where(size > 0, size, 1.0))
     scale = (1 / deviation).astype(np.float32)
-    return TrainingSet({utt: matrix * scale for utt, matrix in kept.items()}, transcripts, scale)
+    scaled = {utt: matrix * scale for utt, matrix in kept.items()}
+    return TrainingSet(scaled, transcripts, scale, np.asarray(mean * scale, np.float64))
 
 
 def write_final(model: Model, scale: Matrix, out: Path) -> None:
@@ -99,3 +103,9 @@ def write_final(model: Model, scale: Matrix, out: Path) -> None:
     with atomic_file(out / "scale.mat") as file:
         file.write(format_array(np.diag(scale)) + "\n")
     write_model(model.unscaled(scale), out / "final.mdl")
+
+
+def read_scale(model_dir: Path) -> NDArray[np.float64]:
+    """One over each dimension's deviation in the training set."""
+    values = ObjectReader(model_dir / "scale.mat").array(-1)
+    return values[:: math.isqrt(len(values)) + 1]

@@ -15,6 +15,11 @@ class Axis(NamedTuple):
     high: float
     widening: int  # values added when the best one is the highest
 
+    def around(self, value: float, steps: int) -> "Axis":
+        index = self.values.index(value)
+        near = self.values[max(index - steps, 0) : index + steps + 1]
+        return self._replace(low=near[0], high=near[-1])
+
 
 _PENALTIES = (10, 20, 30, 45, 60, 80, 100, 130, 160, 200, 250, 320, 400, 500, 640, 800, 1000)
 _PENALTIES_BEYOND = (1300, 1600, 2000, 2600, 3200, 4000, 5000, 6400)
@@ -33,11 +38,13 @@ def tune(
     decode: Callable[[Sequence[DecodeSetting]], list[Transcripts]],
     count_errors: Callable[[Transcripts], int],
     config: ModelConfig,
+    near: DecodeSetting | None = None,
 ) -> Tuning:
     """The setting with the fewest errors, from a grid that all systems share.
 
     A word loop has only the penalty to tune. With a language model, each weight is judged at its
     own best penalty: the two trade against each other, so changing one at a time gets stuck.
+    `near`, the best setting of a similar model, narrows the range that is tried first.
     """
     errors: dict[DecodeSetting, int] = {}
 
@@ -48,19 +55,21 @@ def tune(
                 errors.update(zip(new, map(count_errors, decode(new)), strict=True))
             return [errors[setting] for setting in settings]
 
-        return DecodeSetting(_search(axis, count), lm_weight)
+        return DecodeSetting(search_axis(axis, count), lm_weight)
 
     def count_weights(weights: Sequence[float]) -> list[int]:
         return [errors[best_penalty(PENALTY_WITH_LM, weight)] for weight in weights]
 
     if config.grammar == "loop":
-        best = best_penalty(PENALTY, DecodeSetting().lm_weight)
+        penalties = PENALTY.around(near.penalty, 2) if near else PENALTY
+        best = best_penalty(penalties, DecodeSetting().lm_weight)
     else:
-        best = best_penalty(PENALTY_WITH_LM, _search(LM_WEIGHT, count_weights))
+        weights = LM_WEIGHT.around(near.lm_weight, 1) if near else LM_WEIGHT
+        best = best_penalty(PENALTY_WITH_LM, search_axis(weights, count_weights))
     return Tuning(best, sorted(errors.items()))
 
 
-def _search(axis: Axis, count: Callable[[Sequence[float]], list[int]]) -> float:
+def search_axis(axis: Axis, count: Callable[[Sequence[float]], list[int]]) -> float:
     """The value with the fewest errors, and the middle one of equals. An edge widens the range."""
     values = [float(value) for value in axis.values]
     first, last = values.index(axis.low), values.index(axis.high)

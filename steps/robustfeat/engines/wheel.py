@@ -32,6 +32,12 @@ def monophone_tree(topology: Topology) -> Any:
     return khg.monophone_context_dependency(hmms.phones, hmms.get_phone_to_num_pdf_classes())
 
 
+def flat_transitions(topology: Topology) -> Transitions:
+    """Those of an untrained monophone model, numbered as Kaldi's `gmm-init-mono` numbers them."""
+    hmms = khg.TransitionModel(monophone_tree(topology), hmm_topology(topology))
+    return from_transition_model(hmms, topology)
+
+
 def write_tree(tree: Any, path: Path) -> None:
     with atomic_file(path, "wb") as file:
         file.write(b"\0B" + np.array(tree.__getstate__()[0], dtype=np.int8).tobytes())
@@ -58,11 +64,8 @@ def transition_model(transitions: Transitions, tree: Any) -> Any:
     flat = khg.TransitionModel(tree, hmm_topology(transitions.topology))
     if from_transition_model(flat, transitions.topology).triples != transitions.triples:
         raise UserError("The tree does not belong to final.mdl.\nTrain the model again.")
-    ids = transitions.ids
-    staying = np.bincount(ids.triple, np.exp(transitions.log_probs) * ids.is_self_loop)
-    leaving = np.log(np.maximum(1 - staying, 1e-10))
     structure = flat.__getstate__()[:-2]
-    return _restore(khg.TransitionModel, *structure, transitions.log_probs, leaving)
+    return _restore(khg.TransitionModel, *structure, transitions.log_probs, transitions.log_leaving)
 
 
 def from_transition_model(model: Any, topology: Topology) -> Transitions:

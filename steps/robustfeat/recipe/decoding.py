@@ -1,25 +1,19 @@
 """Stage 6: the penalty and LM weight from the development set, then the test sets."""
 
-from collections.abc import Sequence
 from functools import partial
-from itertools import repeat
 from pathlib import Path
 
-from robustfeat.engines.config import DecodeSetting
 from robustfeat.engines.contract import Transcripts
-from robustfeat.engines.tuning import tune
 from robustfeat.frontend.system import System
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.backend import backend_folder, read_scorer
-from robustfeat.recipe.cmvn import cmvn_folder
 from robustfeat.recipe.code import code_of, code_of_engine, code_of_steps
 from robustfeat.recipe.development import Tuned, count_by_condition
 from robustfeat.recipe.experiment import Experiment
-from robustfeat.recipe.finished import finished, finished_inputs
+from robustfeat.recipe.finished import finished_inputs
+from robustfeat.recipe.recognition import likelihoods, tune_on_dev
 from robustfeat.recipe.training import model_folder
-from robustfeat.scoring.counts import count_errors
-from robustfeat.tables.ark import read_ark
 from robustfeat.tables.textfile import read_transcripts, write_table
 
 
@@ -59,37 +53,18 @@ def _output(exp: Experiment, system: System, name: str, tuning: str | None = Non
     return Output(decode_folder(exp, system) / name, inputs, makers)
 
 
-def _decode(
-    exp: Experiment, system: System, name: str, settings: Sequence[DecodeSetting]
-) -> list[Transcripts]:
-    folder, feats = model_folder(exp, system), finished(exp, system, name)
-    if not system.weights and not backend_folder(exp, system):
-        return exp.engine.decode(folder, feats, settings)
-    scorer = read_scorer(exp, system)
-    file = cmvn_folder(exp, system) / name / "weights.ark"
-    weights = (matrix for _, matrix in read_ark(file)) if system.weights else repeat(None)
-    likelihoods = ((utt, scorer.log_likelihoods(x, next(weights))) for utt, x in feats)
-    return exp.engine.decode_likelihoods(folder, likelihoods, settings)
-
-
 def _tune(exp: Experiment, system: System, out: Path) -> None:
-    dev = exp.data / "dev"
-    ref = read_transcripts(dev / "text")
-    hypotheses: dict[DecodeSetting, Transcripts] = {}
-
-    def decode(settings: Sequence[DecodeSetting]) -> list[Transcripts]:
-        found = _decode(exp, system, "dev", settings)
-        hypotheses.update(zip(settings, found, strict=True))
-        return found
-
-    best, tried = tune(decode, lambda hyp: count_errors(ref, hyp).errors, exp.model)
-    _write_hypotheses(hypotheses[best], out)
-    conditions = count_by_condition(dev, ref, hypotheses[best])
+    dev, scorer = exp.data / "dev", read_scorer(exp, system)
+    (best, tried), hypotheses = tune_on_dev(exp, system, model_folder(exp, system), scorer)
+    _write_hypotheses(hypotheses, out)
+    conditions = count_by_condition(dev, read_transcripts(dev / "text"), hypotheses)
     Tuned(exp.engine.name, exp.engine.version, best, tried, conditions).save(out)
 
 
 def _decode_test(exp: Experiment, system: System, name: str, out: Path) -> None:
-    (hypotheses,) = _decode(exp, system, name, [read_tuned(exp, system).best])
+    table = likelihoods(exp, system, name, read_scorer(exp, system))
+    settings = [read_tuned(exp, system).best]
+    (hypotheses,) = exp.engine.decode_likelihoods(model_folder(exp, system), table, settings)
     _write_hypotheses(hypotheses, out)
 
 

@@ -21,7 +21,8 @@ from robustfeat.recipe.options import Options
 from robustfeat.tables.atomic import atomic_file
 from robustfeat.tables.yamlfile import convert
 
-BACKENDS = ("gmm", *ON_ALIGNMENTS)
+TUNED = "gmm-tuned"
+BACKENDS = ("gmm", TUNED, *ON_ALIGNMENTS)
 TRAINING_SETS = {"clean": "train", "multi": "train_multi"}
 _RESERVED = ("log", "shared", "sweeps", "report_files")  # folders beside the systems'
 

@@ -10,7 +10,9 @@ from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of
 from robustfeat.recipe.decoding import decode_folder, read_tuned
-from robustfeat.recipe.experiment import Experiment
+from robustfeat.recipe.experiment import TUNED, Experiment
+from robustfeat.recipe.training import model_folder
+from robustfeat.recipe.tuned_model import read_choice
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.score import Condition, score_system
 
@@ -30,6 +32,7 @@ def score_tasks(exp: Experiment) -> list[Task]:
     for system in exp.systems:
         hypotheses = [exp.digest(decode_folder(exp, system) / name) for name in names]
         inputs = [names, references, hypotheses, system.definition(), exp.options.ignore_case]
+        inputs.append(exp.digest(model_folder(exp, system)))  # for what `gmm-tuned` chose
         output = Output(errors_folder(exp, system), inputs, code_of("scoring.score"))
         tasks.append(Task.single(system.name, output, partial(_score, exp, system)))
     return tasks
@@ -47,6 +50,9 @@ def _score(exp: Experiment, system: System, out: Path) -> None:
         dev_wer=tuned.scores.average,
         **tuned.best._asdict(),
     )
+    if exp.options.backend == TUNED:
+        floor, gaussians, _ = read_choice(model_folder(exp, system))
+        result = msgspec.structs.replace(result, variance_floor=floor, gaussians=gaussians)
     (out / _RESULT).write_bytes(msgspec.json.encode(result))
 
 

@@ -9,10 +9,11 @@ from robustfeat.frontend.system import System
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.cmvn import cmvn_folder
-from robustfeat.recipe.code import code_of_engine, code_of_steps
-from robustfeat.recipe.experiment import Experiment, link
+from robustfeat.recipe.code import code_of, code_of_engine, code_of_steps
+from robustfeat.recipe.experiment import TUNED, Experiment, link
 from robustfeat.recipe.finished import finished, finished_inputs
 from robustfeat.recipe.kept import Kept
+from robustfeat.recipe.tuned_model import train_tuned
 from robustfeat.tables.ark import read_ark
 from robustfeat.tables.textfile import read_transcripts
 
@@ -29,6 +30,9 @@ def train_tasks(exp: Experiment) -> list[Task]:
     for system in exp.systems:
         inputs = [finished_inputs(exp, system, exp.train), exp.digest(exp.lang), exp.model]
         makers = [code_of_engine(exp), code_of_steps(system.post)]
+        if exp.options.backend == TUNED:
+            inputs += [finished_inputs(exp, system, "dev"), exp.digest(exp.data / "dev")]
+            makers.append(code_of("engines.model_search"))
         output = Output(model_folder(exp, system), inputs, makers)
         tasks.append(Task.single(system.name, output, partial(_train, exp, system)))
     return tasks
@@ -40,8 +44,11 @@ def _train(exp: Experiment, system: System, out: Path) -> None:
     if system.weights:
         _check_streams(exp, system, next(iter(feats.values())).shape[1])
     text = read_transcripts(exp.data / exp.train / "text")
-    exp.engine.train(exp.lang, feats, text, exp.model, out)
-    exp.engine.make_graph(exp.lang, out)
+    if exp.options.backend == TUNED:
+        train_tuned(exp, system, feats, text, out)
+    else:
+        exp.engine.train(exp.lang, feats, text, exp.model, out)
+        exp.engine.make_graph(exp.lang, out)
 
 
 def check_memory(frames: int) -> None:

@@ -54,6 +54,8 @@ class SystemResult(Struct, frozen=True, kw_only=True):
     clean: float | None
     penalty: float | None = None
     lm_weight: float | None = None
+    variance_floor: float | None = None  # these two where the back end chose them
+    gaussians: float | None = None
     dev_wer: float | None = None
     definition: dict[str, Any] = {}
     cells: list[Cell]
