@@ -1,6 +1,7 @@
 """The entry point: picks the subcommand, and turns errors into messages."""
 
 import argparse
+import atexit
 import gc
 import importlib
 import io
@@ -64,8 +65,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     for variable in ONE_THREAD:  # parallelism comes from jobs; must precede NumPy's import
         os.environ.setdefault(variable, "1")
-    if argv is None:  # the process is ours, and its imports leave no garbage worth looking for
+    if argv is None:  # the process is ours, so spare it the searches for garbage at start and end
         gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # users' text, in a locale that lacks its letters
         sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("robustfeat")

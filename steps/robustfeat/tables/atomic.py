@@ -14,6 +14,7 @@ from typing import IO, Any
 from robustfeat.errors import UserError
 
 _HOST = f"{zlib.crc32(os.fsencode(os.uname().nodename)):08x}"
+_BUFFER_BYTES = 1 << 17  # a system call for each short utterance adds half to the cost of writing
 _ABANDONED_SECONDS = 24 * 3600  # the only test there is for a writer on another machine
 
 
@@ -32,7 +33,7 @@ def atomic_file(path: str | Path, mode: str = "w") -> Iterator[IO[Any]]:
     try:
         with _naming_a_full_disk(path):
             target.parent.mkdir(parents=True, exist_ok=True)
-            with open(staging, mode, **text) as stream:
+            with open(staging, mode, _BUFFER_BYTES, **text) as stream:
                 yield stream
             with suppress(FileNotFoundError):
                 shutil.copymode(target, staging)
