@@ -100,8 +100,11 @@ class ScaleInformation(WaveformInformation, tag="scale-information"):
     def signals(self, samples: Waveform, rate: int) -> Iterable[Array]:
         from robustfeat.dsp.cwt import cwt
 
+        return cwt(samples, self.wavelet, self.scales_at(rate))
+
+    def scales_at(self, rate: int) -> tuple[float, ...]:
         step = self.spacing * rate / _SCALE_RATE
-        return cwt(samples, self.wavelet, tuple(step * j for j in range(1, self.scales + 1)))
+        return tuple(step * j for j in range(1, self.scales + 1))
 
     def fit(self, examples: Iterable[Example]) -> Arrays:
         moments = Moments()

@@ -34,11 +34,13 @@ class WaveletPackets(Step, tag="wavelet-packets"):
     def apply(self, x: Array, context: Context) -> Array:
         return _without_lowest(self.energies(x, context))
 
+    def depth_at(self, rate: int) -> int:
+        return self.depth or (6 if rate > 12000 else 5)
+
     def energies(self, x: Array, context: Context, thresholds: Array | None = None) -> Array:
         from robustfeat.dsp.wavelet_packets import packet_energies
 
-        depth = self.depth or (6 if context.rate > 12000 else 5)
-        spacing = 2 ** np.arange(depth + 1)
+        spacing = 2 ** np.arange(self.depth_at(context.rate) + 1)
         windows = np.maximum(self.window_ms * context.rate / 1000, self.min_coefficients * spacing)
         return packet_energies(x - x.mean(), context.rate, self.wavelet, windows, thresholds)
 

@@ -1,0 +1,1 @@
+"""`robustfeat benchmark`: our speed beside that of other tools, on the same audio."""

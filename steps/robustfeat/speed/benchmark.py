@@ -1,0 +1,175 @@
+"""Runs the contests. Rivals take turns, so that a busy spell on the machine falls on both."""
+
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from robustfeat.errors import UserError
+from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.request import Request
+from robustfeat.frontend.system import System
+from robustfeat.speed import peers, targets, timing
+from robustfeat.speed.material import Material, duration, prepare, write_list
+from robustfeat.speed.report import Row, at_least, at_most, describe, table
+from robustfeat.speed.targets import CONTESTS, PLAIN, Contest
+from robustfeat.speed.timing import Cost
+from robustfeat.tables.audio import AudioOptions
+
+log = logging.getLogger(__name__)
+
+_OTHER_ROWS = ("two-jobs", "start-up")
+_MAX_HOURS = 1000
+_FIT_SECONDS = 600  # of audio
+_IN_PROCESS_SECONDS = 120  # of audio; the slowest peers run at under 100 times real time
+_ROBUSTFEAT = (sys.executable, "-m", "robustfeat")
+
+
+def benchmark(
+    data: Path | None, options: AudioOptions, hours: float, repeats: int, names: list[str] | None
+) -> str:
+    """The report. `names` chooses rows, and a system without a target runs beside Kaldi."""
+    if not 0 < hours <= _MAX_HOURS or repeats < 1:
+        raise UserError(
+            f"--hours must be above 0 and at most {_MAX_HOURS}, and --repeats 1 or more."
+        )
+    catalogue, load = Catalogue(), os.getloadavg()[0]
+    names = list(dict.fromkeys(names or _default_rows(catalogue)))
+    systems = {name: catalogue.one(name) for name in names if name not in _OTHER_ROWS}
+    contests = [
+        contest
+        for name in systems
+        for contest in [c for c in CONTESTS if c.system == name] or [Contest(name)]
+    ]
+    with tempfile.TemporaryDirectory(prefix="robustfeat-benchmark-") as folder:
+        material = prepare(data, options, 3600 * hours, Path(folder, "audio"))
+        bench = _Bench(material, Path(folder), repeats)
+        for name, system in systems.items():
+            bench.fit(name, system)
+        whole = bench.whole_processes([contest for contest in contests if not contest.peer])
+        rows = [bench.in_process(c, c.peer) if c.peer else whole[c] for c in contests]
+        if whole:
+            largest = max(whole.values(), key=lambda row: row.cost.peak or 0)
+            verdict = at_most((largest.cost.peak or 0) / 1e6, targets.PEAK_MB, "MB")
+            rows.append(Row("the whole process with most memory", *largest[1:3], target=verdict))
+        rows += bench.two_jobs() if "two-jobs" in names else []
+        rows += bench.start_up() if "start-up" in names else []
+    source = "made-up audio" if data is None else f"audio from {data}"
+    return f"{describe(material, source, repeats, load)}\n\n{table(rows)}"
+
+
+def _default_rows(catalogue: Catalogue) -> list[str]:
+    """A recipe may have replaced the file that a system comes from."""
+    known = {name for family in catalogue.families.values() for name in family}
+    for name in sorted({contest.system for contest in CONTESTS} - known):
+        log.warning("there is no system '%s' here, so its row is left out.", name)
+    return [*(contest.system for contest in CONTESTS if contest.system in known), *_OTHER_ROWS]
+
+
+class _Bench:
+    def __init__(self, material: Material, folder: Path, repeats: int) -> None:
+        self._material, self._folder, self._repeats = material, folder, repeats
+        self._all = write_list(folder / "all.scp", material.clips)
+        self._one = write_list(folder / "one.scp", material.clips[:1])
+        self._states: dict[str, str] = {}
+
+    def fit(self, name: str, system: System) -> None:
+        if system.needs_fit:
+            audio = [(str(n), each) for n, each in enumerate(self._material.opening(_FIT_SECONDS))]
+            state = self._folder / f"state{len(self._states)}"
+            fit(system, lambda: audio).save(state)
+            self._states[name] = str(state)
+
+    def whole_processes(self, contests: Sequence[Contest]) -> dict[Contest, Row]:
+        if not contests:
+            return {}
+        log.info("Timing whole processes: %s.", ", ".join(c.system for c in contests))
+        for contest in contests:
+            self._run(self._compute(contest, self._one))  # compiles what the cache lacks
+        commands = [self._compute(contest, self._all) for contest in contests]
+        kaldi = peers.kaldi_command(self._all, self._folder / "kaldi.ark", self._material.rate)
+        rivals = [*commands, kaldi] if kaldi else commands
+        costs = self._in_turns([partial(self._run, command) for command in rivals])
+        theirs = costs.pop() if kaldi else None
+        return {
+            contest: _row(contest, ours, self._material.seconds, peers.KALDI, theirs)
+            for contest, ours in zip(contests, costs, strict=True)
+        }
+
+    def in_process(self, contest: Contest, peer: peers.Peer) -> Row:
+        log.info("Timing %s beside %s.", contest.system, peer.name)
+        audio, rate = self._material.opening(_IN_PROCESS_SECONDS), self._material.rate
+        frontend = Request(contest.system, self._states.get(contest.system)).frontend()
+        call = partial(frontend, sample_rate=rate, until=contest.until)
+        rivals = [partial(timing.of_calls, call, [a.samples.astype(np.int16) for a in audio])]
+        with suppress(ImportError):
+            work = peer.at_rate(rate)
+            rivals.append(
+                partial(timing.of_calls, work.run, [work.prepare(a.samples) for a in audio])
+            )
+        ours, *theirs = self._in_turns(rivals)
+        return _row(contest, ours, sum(map(duration, audio)), peer.name, *theirs)
+
+    def two_jobs(self) -> list[Row]:
+        """By wall time. Jobs that share one list each pay the start-up on half the work."""
+        log.info("Timing two jobs beside one.")
+        clips, seconds = self._material.clips, self._material.seconds
+        halves = [write_list(self._folder / f"half{n}.scp", clips[n::2] or clips) for n in (0, 1)]
+        self._run(self._compute(PLAIN, self._one))
+        one, doubled, halved = self._in_turns(
+            [
+                partial(self._run, *(self._compute(PLAIN, w, job) for job, w in enumerate(lists)))
+                for lists in ([self._all], [self._all] * 2, halves)
+            ]
+        )
+        doubled = Cost(doubled.cpu / 2, doubled.wall / 2, doubled.peak)  # for each list
+        each, shared = one.wall / doubled.wall, one.wall / halved.wall
+        verdict = at_least(each, targets.TWO_JOBS)
+        return [
+            Row("two jobs, a whole list each", doubled, seconds, "one job", one, each, verdict),
+            Row("two jobs, half of the list each", halved, seconds, "one job", one, shared),
+        ]
+
+    def start_up(self) -> list[Row]:
+        log.info("Timing start-ups.")
+        compute = self._compute(PLAIN._replace(until=None), self._one)
+        cold = self._run(compute, NUMBA_CACHE_DIR=str(self._folder / "empty"))
+        self._run(compute)
+        helps, warm = self._in_turns(
+            [partial(self._run, [*_ROBUSTFEAT, "--help"]), partial(self._run, compute)]
+        )
+        return [
+            Row("`--help`", helps, target=at_most(helps.wall, targets.HELP_SECONDS, "s")),
+            Row("one file", warm, target=at_most(warm.wall, targets.ONE_FILE_SECONDS, "s")),
+            Row("one file, compiling first", cold),
+        ]
+
+    def _compute(self, contest: Contest, wavs: Path, job: int = 0) -> list[str]:
+        options = ["--system", contest.system]
+        options += ["--until", contest.until] if contest.until else []
+        options += ["--state", state] if (state := self._states.get(contest.system)) else []
+        return [*_ROBUSTFEAT, "compute", *options, f"scp:{wavs}", f"ark:{self._folder}/{job}.ark"]
+
+    def _run(self, *commands: Sequence[str], **env: str) -> Cost:
+        cost = timing.of_processes(commands, self._folder / "log", os.environ | env)
+        for ark in self._folder.glob("*.ark"):  # or the next run would pay for its removal
+            ark.unlink()
+        return cost
+
+    def _in_turns(self, rivals: Sequence[Callable[[], Cost]]) -> list[Cost]:
+        rounds = [[rival() for rival in rivals] for _ in range(self._repeats)]
+        return [timing.best(costs) for costs in zip(*rounds, strict=True)]
+
+
+def _row(
+    contest: Contest, ours: Cost, seconds: float, peer: str, theirs: Cost | None = None
+) -> Row:
+    ratio = theirs.cpu / ours.cpu if theirs else None
+    return Row(contest.title, ours, seconds, peer, theirs, ratio, at_least(ratio, contest.target))

@@ -1,0 +1,91 @@
+"""Other tools, set to do the work of one of our systems, or the part of it that they can."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustfeat.dsp.arrays import Array, Waveform
+from robustfeat.dsp.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length, frames_of
+from robustfeat.engines.kaldi_programs import environment
+from robustfeat.frontend.steps.information import ScaleInformation
+from robustfeat.frontend.steps.wavelet import WaveletPackets
+
+KALDI = "compute-mfcc-feats"
+
+
+class Work(NamedTuple):
+    run: Callable[[Any], object]
+    prepare: Callable[[Waveform], Any] = np.asarray  # into what `run` takes; not timed
+
+
+class Peer(NamedTuple):
+    name: str
+    at_rate: Callable[[int], Work]  # raises ImportError if it is not installed
+
+
+def kaldi_command(wavs: Path, ark: Path, rate: int) -> list[str] | None:
+    """None if Kaldi is not installed."""
+    if program := shutil.which(KALDI, path=environment()["PATH"]):
+        return [program, "--dither=0", f"--sample-frequency={rate}", f"scp:{wavs}", f"ark:{ark}"]
+    return None
+
+
+def _native_fbank(rate: int) -> Work:
+    import kaldi_native_fbank as knf
+
+    options = knf.MfccOptions()
+    options.frame_opts.samp_freq, options.frame_opts.dither, options.use_energy = rate, 0, False
+    options.mel_opts.num_bins = 23
+
+    def run(samples: list[float]) -> Array:
+        mfcc = knf.OnlineMfcc(options)
+        mfcc.accept_waveform(rate, samples)
+        mfcc.input_finished()
+        return np.array([mfcc.get_frame(t) for t in range(mfcc.num_frames_ready)])
+
+    return Work(run, np.ndarray.tolist)
+
+
+def _ffts(rate: int) -> Work:
+    from scipy.fft import rfft
+
+    padding = (0, 0), (0, _fft_size(rate) - frame_length(rate))
+    return Work(rfft, lambda samples: np.pad(frames_of(samples, rate), padding))
+
+
+def _packets(rate: int) -> Work:
+    import pywt
+
+    step = WaveletPackets()
+    wavelet, depth = pywt.Wavelet(step.wavelet), step.depth_at(rate)
+    return Work(lambda x: pywt.WaveletPacket(x, wavelet, "zero", depth).get_level(depth))
+
+
+def _cwt(rate: int) -> Work:
+    """With Morlet's wavelet, since `pywt.cwt` refuses Daubechies', and by its quicker method."""
+    import pywt
+
+    scales, wavelet = ScaleInformation().scales_at(rate), pywt.ContinuousWavelet("morl")
+    return Work(lambda x: pywt.cwt(x, scales, wavelet, method="conv"))
+
+
+def _spafe(rate: int) -> Work:
+    from spafe.features.pncc import pncc
+    from spafe.utils.preprocessing import SlidingWindow
+
+    window = SlidingWindow(FRAME_LENGTH_MS / 1000, FRAME_SHIFT_MS / 1000, "hamming")
+    return Work(lambda x: pncc(x, rate, window=window, nfft=_fft_size(rate)))
+
+
+def _fft_size(rate: int) -> int:
+    return 1 << (frame_length(rate) - 1).bit_length()
+
+
+NATIVE_FBANK = Peer("kaldi-native-fbank", _native_fbank)
+FFTS = Peer("SciPy's float32 FFTs alone", _ffts)
+PACKETS = Peer("pywt.WaveletPacket alone", _packets)
+CWT = Peer("pywt.cwt alone", _cwt)
+SPAFE = Peer("spafe's PNCC", _spafe)

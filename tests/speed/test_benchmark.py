@@ -1,0 +1,111 @@
+"""`robustfeat benchmark` on a few seconds of audio. Nothing depends on how long things take."""
+
+import os
+import sys
+
+import numpy as np
+import pytest
+
+import robustfeat
+from robustfeat.errors import UserError
+from robustfeat.speed import peers, timing
+from robustfeat.speed.material import prepare
+from robustfeat.speed.report import Row, at_least, at_most, table
+from robustfeat.speed.timing import Cost
+from robustfeat.tables.audio import AudioOptions
+from speechlike import speechlike, write_data_dir
+
+QUICK = ("benchmark", "--hours", "0.002", "--repeats", "1")
+
+
+@pytest.fixture(autouse=True)
+def one_pass(monkeypatch):
+    monkeypatch.setattr(timing, "_LEAST_SECONDS", 0)
+
+
+def rows_of(text):
+    lines = [line.strip("|").split("|") for line in text.splitlines() if line.startswith("|")]
+    return [[cell.strip() for cell in line] for line in lines[2:]]
+
+
+def test_peers_that_are_not_installed_are_listed_as_absent(cli, monkeypatch, tmp_path):
+    monkeypatch.delenv("KALDI_ROOT", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "kaldi_native_fbank", None)
+    result = cli(*QUICK, "--rows", "kaldi-mfcc")
+    whole, native, ffts, memory = rows_of(result.out)
+    assert whole[4:] == ["compute-mfcc-feats", "absent", "", "", "", "≥ 3: not judged"]
+    assert native[4:6] == ["kaldi-native-fbank", "absent"]
+    assert ffts[5].endswith("×") and float(ffts[8]) >= 0
+    assert memory[9].startswith("≤ 300 MB")
+
+
+def test_it_fits_systems_and_runs_kaldi_on_a_users_audio(cli, kaldi, tmp_path):
+    write_data_dir(tmp_path / "data", rate=16000)
+    result = cli(*QUICK, "--rows", "pca2,mra-ss", str(tmp_path / "data"))
+    assert "16000 Hz" in result.out
+    fitted, packets, _ = rows_of(result.out)
+    assert fitted[0] == "`pca2`, whole process" and fitted[5].endswith("×") and not fitted[9]
+    assert packets[9].startswith("≥ 1: ")
+
+
+def test_two_jobs_and_start_up(cli):
+    rows = rows_of(cli(*QUICK, "--rows", "two-jobs,start-up").out)
+    targets = [row[9].partition(":")[0] for row in rows]
+    assert targets == ["≥ 1.8", "", "≤ 0.2 s", "≤ 1 s", ""]
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (("--rows", "qlsnm"), "Did you mean 'qlsmn'"),
+        (("--hours", "nan"), "--hours"),
+        (("--repeats", "0"), "--repeats"),
+        (("--rows", "mfcc", "no-such-folder"), "no-such-folder"),
+    ],
+)
+def test_bad_requests_are_explained(cli, args, message):
+    result = cli("benchmark", *args)
+    assert result.code == 1 and message in result.err
+
+
+def test_a_short_directory_is_listed_again_until_the_hours_are_full(tmp_path):
+    audio = list(write_data_dir(tmp_path / "data").values())
+    material = prepare(tmp_path / "data", AudioOptions(), 60, tmp_path / "copies")
+    assert 60 <= material.seconds < 61.5
+    for copy, original in zip(material.opening(1000), audio, strict=True):
+        np.testing.assert_array_equal(copy.samples, original)
+
+
+def test_the_peer_of_kaldi_mfcc_does_the_same_work():
+    samples, work = speechlike(0)[0], peers.NATIVE_FBANK.at_rate(8000)
+    ours = robustfeat.load("kaldi-mfcc")(samples, 8000, until="features")
+    np.testing.assert_allclose(work.run(work.prepare(samples)), ours, atol=0.01)
+
+
+@pytest.mark.parametrize("peer", [peers.CWT, peers.SPAFE], ids=["cwt", "spafe"])
+def test_the_slow_peers_run(peer):
+    if peer is peers.SPAFE:
+        pytest.importorskip("spafe")
+    work = peer.at_rate(8000)
+    assert len(work.run(work.prepare(speechlike(0)[0].astype(np.float32))))
+
+
+def test_a_process_is_charged_its_own_memory_and_its_failure_is_quoted(tmp_path):
+    def cost(code):
+        return timing.of_processes([[sys.executable, "-c", code]], tmp_path / "log", os.environ)
+
+    assert cost("pass").peak < 50e6 < 100e6 < cost("x = b'x' * 100_000_000").peak < 150e6
+    with pytest.raises(UserError, match="\n  no luck"):
+        cost("raise SystemExit('no luck')")
+
+
+def test_the_table_gives_speeds_and_verdicts():
+    rows = [
+        Row("a", Cost(2, 4, 95_400_000), 24_690, "b", Cost(5, 5), 2.5, at_least(2.5, 3)),
+        Row("c", Cost(0.1, 0.125), target=at_most(0.125, 0.2, "s")),
+    ]
+    assert rows_of(table(rows)) == [
+        ["a", "12,300×", "6,170×", "95", "b", "4,940×", "4,940×", "", "2.50", "≥ 3: MISSED"],
+        ["c", "0.10 s", "0.12 s", "", "", "", "", "", "", "≤ 0.2 s: met"],
+    ]
