@@ -4,6 +4,8 @@ from scipy.special import logsumexp
 from scipy.stats import norm
 
 from robustfeat.engines import tied
+from robustfeat.engines.backends import backend, backend_settings
+from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.contract import Alignment
 from robustfeat.errors import UserError
 from robustfeat.tables.arrays import load_arrays, save_arrays
@@ -58,6 +60,13 @@ def test_the_states_of_a_unit_share_a_pool(folder):
     assert model["pools"].tolist() == [0, 1, 0, 2, 3]
     np.testing.assert_allclose(model["weights"].sum(axis=1), 1, rtol=1e-5)
     assert model["variances"].min() == pytest.approx(tied.VARIANCE_FLOOR)
+
+
+@pytest.mark.parametrize("floor", [0.3, 2.0])
+def test_no_variance_is_below_the_corpus_floor(floor, tmp_path):
+    settings = backend_settings("tied", ModelConfig(variance_floor=floor))
+    backend("tied").train(*corpus(0), 5, tmp_path, **settings)
+    assert load_arrays(tmp_path / tied.FILE)["variances"].min() == pytest.approx(floor)
 
 
 def test_it_learns_the_density_and_the_states_of_unseen_frames(folder):

@@ -7,6 +7,7 @@ from typing import Protocol, cast
 
 from numpy.typing import ArrayLike
 
+from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.contract import Alignment, Matrix
 
 ON_ALIGNMENTS = ("tied", "hybrid")  # each is the module of that name beside this one
@@ -24,6 +25,7 @@ class Backend(Protocol):
         alignments: Mapping[str, Alignment],
         num_pdfs: int,
         out: Path,
+        **settings: float,
     ) -> None: ...
 
     def read(self, folder: Path) -> Scorer: ...
@@ -31,3 +33,8 @@ class Backend(Protocol):
 
 def backend(name: str) -> Backend:
     return cast(Backend, importlib.import_module(f"robustfeat.engines.{name}"))
+
+
+def backend_settings(name: str, config: ModelConfig) -> dict[str, float]:
+    """What that back end's `train` takes from the corpus's model."""
+    return {"variance_floor": config.variance_floor} if name == "tied" else {}

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
+import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.fast_exp import exp_negative
 from robustfeat.dsp.pca import Moments
+from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.contract import Alignment, Matrix
 from robustfeat.errors import UserError
 from robustfeat.tables.arrays import load_arrays, save_arrays
@@ -18,13 +21,12 @@ FORMAT = 1
 
 POOL_SIZE = 200  # Gaussians, at most
 FRAMES_A_GAUSSIAN = 50  # a unit with fewer frames gets a smaller pool
-VARIANCE_FLOOR = 0.01  # of the training set's variance, as in the reference GMM
+VARIANCE_FLOOR = ModelConfig().variance_floor  # of the training set's variance
 WEIGHT_FLOOR = 1e-5  # so that no state rules out any Gaussian of its pool
 
 _ITERATIONS = 10
 _MIN_OCCUPANCY = 3.0  # frames; a Gaussian with fewer is dropped
 _BLOCK = 512  # frames scored at once, so that a pool's scores stay in the cache
-_LOWEST = -60  # nats below the best Gaussian; denormal results are slow
 
 
 class TiedMixtures:
@@ -81,7 +83,11 @@ class TiedMixtures:
 
 
 def train(
-    feats: Mapping[str, Matrix], alignments: Mapping[str, Alignment], num_pdfs: int, out: Path
+    feats: Mapping[str, Matrix],
+    alignments: Mapping[str, Alignment],
+    num_pdfs: int,
+    out: Path,
+    variance_floor: float = VARIANCE_FLOOR,
 ) -> None:
     """Train on the utterances that have an alignment, and write tied.npz in `out`."""
     utts = sorted(feats.keys() & alignments.keys())
@@ -103,12 +109,13 @@ def train(
     weights[:, 0] = 1
     means, variances = [], []
     for pool, states in enumerate(units):
-        centres, spreads, mixing = _fit_pool([(x[pdfs == s] - mean) / deviation for s in states])
+        frames = [(x[pdfs == state] - mean) / deviation for state in states]
+        centres, spreads, mixing = _fit_pool(frames, variance_floor)
         pools[states], weights[states, : len(centres)] = pool, mixing
         means.append(centres)
         variances.append(spreads)
     means.append(np.zeros((1, len(mean))))
-    variances.append(np.ones((1, len(mean))))
+    variances.append(np.full((1, len(mean)), max(1.0, variance_floor)))
     arrays = {
         "format": np.array(FORMAT),
         "mean": mean,
@@ -147,13 +154,13 @@ def _units(alignments: list[Alignment]) -> list[list[int]]:
     return list(units.values())
 
 
-def _fit_pool(states: list[Matrix]) -> tuple[Array, Array, Array]:
+def _fit_pool(states: list[Matrix], variance_floor: float) -> tuple[Array, Array, Array]:
     """Means, variances and each state's weights, by EM on each state's standardised frames."""
     frames = np.concatenate(states)
     size, dim = int(np.clip(len(frames) // FRAMES_A_GAUSSIAN, 1, POOL_SIZE)), frames.shape[1]
     # Evenly spaced frames give each state its share of the pool to start from.
     means = frames[(2 * np.arange(size) + 1) * len(frames) // (2 * size)].astype(np.float64)
-    variances = np.tile(np.maximum(frames.var(axis=0), VARIANCE_FLOOR), (size, 1))
+    variances = np.tile(np.maximum(frames.var(axis=0), variance_floor), (size, 1))
     weights = np.full((len(states), size), 1 / size)
     powers = [np.hstack([x * x, x, np.ones((len(x), 1))], dtype=np.float32) for x in states]
     for _ in range(_ITERATIONS):
@@ -170,7 +177,7 @@ def _fit_pool(states: list[Matrix]) -> tuple[Array, Array, Array]:
         kept = occupancy >= min(_MIN_OCCUPANCY, occupancy.max())
         averages = sums[:, kept].sum(axis=0) / occupancy[kept, None]
         means = averages[:, dim:-1]
-        variances = np.maximum(averages[:, :dim] - means**2, VARIANCE_FLOOR)
+        variances = np.maximum(averages[:, :dim] - means**2, variance_floor)
         weights = np.maximum(sums[:, kept, -1] / [[len(x)] for x in states], WEIGHT_FLOOR)
         weights /= weights.sum(axis=1, keepdims=True)
     return means, variances, weights
@@ -182,9 +189,16 @@ def _expanded(means: Array, variances: Array) -> tuple[Array, Array]:
     return np.hstack([-0.5 / variances, means / variances]), constants
 
 
+@numba.njit(cache=True, fastmath={"contract"})
 def _relative(scores: Matrix) -> tuple[Matrix, Matrix]:
     """Log-densities (gaussians, frames), in place, as shares of each frame's peak; and the peak."""
-    peak = scores.max(axis=0)
-    scores -= peak
-    np.maximum(scores, _LOWEST, out=scores)
-    return np.exp(scores, out=scores), peak
+    peak = scores[0].copy()
+    for gaussian in range(1, len(scores)):
+        row = scores[gaussian]
+        for t in range(len(row)):
+            peak[t] = row[t] if row[t] > peak[t] else peak[t]
+    for gaussian in range(len(scores)):
+        row = scores[gaussian]
+        for t in range(len(row)):
+            row[t] = exp_negative(row[t] - peak[t])
+    return scores, peak

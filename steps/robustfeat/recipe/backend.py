@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from robustfeat.engines.backends import ON_ALIGNMENTS, Scorer, backend
+from robustfeat.engines.backends import ON_ALIGNMENTS, Scorer, backend, backend_settings
 from robustfeat.frontend.system import System
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
@@ -26,6 +26,7 @@ def backend_tasks(exp: Experiment) -> list[Task]:
             inputs = [
                 finished_inputs(exp, system, exp.train),
                 exp.digest(model_folder(exp, system)),
+                backend_settings(exp.options.backend, exp.model),
             ]
             output = Output(folder, inputs, code_of(f"engines.{exp.options.backend}"))
             tasks.append(Task.single(system.name, output, partial(_train, exp, system)))
@@ -39,7 +40,8 @@ def _train(exp: Experiment, system: System, out: Path) -> None:
     text = read_transcripts(exp.data / exp.train / "text")
     alignments = exp.engine.align(exp.lang, gmm, feats, text)
     num_pdfs = read_model(gmm / "final.mdl").num_pdfs
-    backend(exp.options.backend).train(feats, alignments, num_pdfs, out)
+    settings = backend_settings(exp.options.backend, exp.model)
+    backend(exp.options.backend).train(feats, alignments, num_pdfs, out, **settings)
 
 
 def read_scorer(exp: Experiment, system: System) -> Scorer:
