@@ -2,9 +2,10 @@
 format: 1
 
 mva:
-  about: Mean and variance normalisation, then an ARMA smoother
-  extends: cmvn
-  post: [{deltas: {windows: [3, 2]}}, {arma: {order: 2}}]
+  about: Mean and variance normalisation, derivatives too, then an ARMA smoother
+  features: [power-spectrum, mel, log, {dct: {count: 13}}, {deltas: {windows: [3, 2]}}]
+  cmvn: {frames: all, variance: true}
+  post: [{arma: {order: 2}}]
 
 heq:
   about: C0-C12 and their derivatives, each mapped by rank to a standard normal

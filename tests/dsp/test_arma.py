@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import freqz
 
+import robustfeat
 from robustfeat.dsp.arma import arma
+from speechlike import speechlike
 
 
 @pytest.mark.parametrize("order", [0, 1, 2, 4])
@@ -26,3 +28,10 @@ def test_a_modulation_is_scaled_by_the_transfer_function(hz):
     expected = (response * np.exp(1j * (phase + 2 * phase[1]))).real  # two frames of look-ahead
     smoothed = arma(np.cos(phase).astype(np.float32)[:, None], 2)[:, 0]
     np.testing.assert_allclose(smoothed[50:-2], expected[50:-2], atol=1e-5)
+
+
+def test_mva_smooths_cepstra_and_derivatives_of_unit_variance():
+    samples = speechlike(0)[0]
+    raw = robustfeat.load("cmn")(samples, 8000)
+    expected = arma((raw - raw.mean(axis=0)) / raw.std(axis=0), 2)
+    np.testing.assert_allclose(robustfeat.load("mva")(samples, 8000), expected, atol=1e-3)
