@@ -16,6 +16,7 @@ from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.system import System
+from robustfeat.jobs.local import usable_cores
 from robustfeat.speed import peers, targets, timing
 from robustfeat.speed.material import Material, duration, prepare, write_list
 from robustfeat.speed.report import Row, at_least, at_most, describe, table
@@ -41,6 +42,8 @@ def benchmark(
             f"--hours must be above 0 and at most {_MAX_HOURS}, and --repeats 1 or more."
         )
     catalogue, load = Catalogue(), os.getloadavg()[0]
+    if load > usable_cores() - 1:
+        log.warning("the machine is busy. Wall times, and what is judged by them, will be poor.")
     names = list(dict.fromkeys(names or _default_rows(catalogue)))
     systems = {name: catalogue.one(name) for name in names if name not in _OTHER_ROWS}
     contests = [

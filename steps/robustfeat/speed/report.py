@@ -1,6 +1,5 @@
 """The benchmark's table."""
 
-import os
 import platform
 import re
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustfeat.jobs.local import usable_cores
 from robustfeat.speed.material import Material
 from robustfeat.speed.timing import Cost
 
@@ -38,7 +38,7 @@ def at_most(value: float, target: float, unit: str) -> str:
 def describe(material: Material, source: str, repeats: int, load: float) -> str:
     count = len(material.clips)
     return (
-        f"{_processor()}, {os.cpu_count()} cores, load average {load:.1f} at the start. "
+        f"{_processor()}, {usable_cores()} cores, load average {load:.1f} at the start. "
         f"Python {platform.python_version()}, NumPy {np.__version__}.\n"
         f"{material.seconds / 3600:.3g} h of {source} at {material.rate} Hz, in {count:,} "
         f"utterances of {material.seconds / count:.1f} s on average. Best of {repeats}."
