@@ -23,17 +23,15 @@ mra-ss:
     - {log-energy: {source: subtracted}}
 
 mra-ss-root:
-  about: Wavelet packets with plain subtraction, q-LSMN, a root for the log, and mean removal
+  about: Wavelet packets with Wiener subtraction, and a root for the log; not in the paper
   extends: mra
   features:
     - wavelet-packets
-    - wiener-subtraction: {rule: plain, alpha: [[0, 2], [25, 0]], beta: [[0, 0.02], [20, 0.1]]}
-    - {qlsmn: {q: 0.5}}
-    - {power-law: {exponent: 0.15}}
+    - wiener-subtraction: {alpha: [[0, 1.6], [6, 1.3], [15, 0]], beta: 0.005}
+    - {power-law: {exponent: 0.2}}
     - standardise
     - {pca: {count: 20}}
     - {log-energy: {source: subtracted}}
-  cmvn: {frames: all, variance: false}
 
 mra-st:
   about: Wavelet packets with soft thresholding
@@ -55,11 +53,8 @@ jrasta-ss:
   extends: jrasta
   features:
     - {power-spectrum: {preemphasis: 0}}
-    - wiener-subtraction:
-        alpha: [[0, 2], [20, 0]]
-        beta: [[0, 0.03], [20, 0.3]]
-        tracker: {start_frames: 10, vad_db: 3}
+    - wiener-subtraction: {alpha: [[0, 2], [20, 0]], beta: [[0, 0.03], [20, 0.3]]}
     - bark
-    - j-rasta
+    - {j-rasta: {c: 2, start_frames: 15}}
     - plp
     - {log-energy: {source: subtracted}}

@@ -51,7 +51,7 @@ class Tracker(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     start_frames: Count = 15
     gamma: Fraction = 0.9
     k: NonNegative = 4.0
-    vad_db: Decibels = 2.5
+    vad_db: Decibels = 0.7
 
     def noise_power(self, power: Array, context: Context) -> Array:
         from robustfeat.dsp.gated_tracker import track_noise
@@ -83,8 +83,13 @@ class WienerSubtraction(Step, tag="wiener-subtraction"):
     accepts = (Domain.SPECTRUM, Domain.BANDS)
 
     rule: Rule = "wiener"
-    alpha: Factor | tuple[tuple[Real, Factor], ...] = ((0.0, 2.0), (6.0, 1.2), (20.0, 0.0))
-    beta: Fraction | tuple[tuple[Real, Fraction], ...] = 0.02
+    alpha: Factor | tuple[tuple[Real, Factor], ...] = (
+        (0.0, 3.0),
+        (3.0, 2.0),
+        (8.0, 1.0),
+        (20.0, 0.0),
+    )
+    beta: Fraction | tuple[tuple[Real, Fraction], ...] = ((0.0, 0.008), (6.0, 0.03), (15.0, 0.1))
     tracker: Tracker = Tracker()
 
     def __post_init__(self) -> None:
