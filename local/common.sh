@@ -9,7 +9,7 @@ _recipe=$(dirname "${BASH_SOURCE[0]}")/..
 . "$_recipe/cmd.sh"
 
 corpus=         # digits, an4, aurora2, synth or a YAML file; left out: digits, or synth if offline
-systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn  # names, families and YAML files, or all
+systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,robust  # names, families and YAML files, or all
 engine=auto     # kaldi, embedded, or auto: Kaldi's programs wherever they are found
 backend=gmm     # the acoustic model: gmm, gmm-tuned, tied or hybrid
 training=clean  # the training set: clean or multi

@@ -35,3 +35,14 @@ wiener2:
     - mix-energy
     - {dct: {count: 13}}
   post: [{deltas: {windows: [3, 2]}}]
+
+vts:
+  about: Vector Taylor series compensation, then mean removal
+  features: [power-spectrum, mel, vts, log, {dct: {count: 13}}]
+  cmvn: {frames: all, variance: false}
+  post: [{deltas: {windows: [3, 2]}}]
+
+vts-heq:
+  about: VTS, a root for the log, histogram equalisation and smoothing
+  features: [power-spectrum, mel, vts, {power-law: {exponent: 0.1}}, {dct: {count: 13}}]
+  post: [{deltas: {windows: [3, 2]}}, heq, {arma: {order: 2}}]

@@ -4,6 +4,7 @@ Systems whose statics are the same share one copy, under shared/features/.
 """
 
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -12,10 +13,11 @@ from typing import TypeVar
 
 from robustfeat.frontend.batch import sharing
 from robustfeat.frontend.fitting import fit
-from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.frontend import Frontend, check_system
+from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
-from robustfeat.jobs.stamps import Output
+from robustfeat.jobs.stamps import Output, digest
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of_steps
 from robustfeat.recipe.experiment import Experiment, link
@@ -34,23 +36,34 @@ def groups(items: Sequence[T]) -> Iterator[tuple[int, Sequence[T]]]:
 
 
 def fit_tasks(exp: Experiment) -> list[Task]:
-    tasks = []
+    """Systems that differ only after their last fitted step share one fit."""
+    alike: dict[str, dict[Path, System]] = defaultdict(dict)
     for system in exp.systems:
-        inputs = [
-            system.definition(),
-            exp.digest(exp.data / "train"),
-            exp.digest(phone_folder(exp)) if system.wants_labels else None,
-        ]
-        code = code_of_steps(system.slots.values())
-        output = Output(exp.folder(system) / "state", inputs, code)
-        tasks.append(Task.single(system.name, output, partial(_fit, exp, system)))
+        fitted = {slot: system.lineage(slot) for slot, s in system.slots.items() if s.needs_fit}
+        alike[digest(fitted or system.name)][exp.folder(system) / "state"] = system
+    tasks = []
+    for systems in alike.values():
+        outputs = [_state_output(exp, system, path) for path, system in systems.items()]
+        tasks.append(Task(next(iter(systems.values())).name, outputs, partial(_fit, exp, systems)))
     return tasks
 
 
-def _fit(exp: Experiment, system: System, out: Path) -> None:
+def _state_output(exp: Experiment, system: System, path: Path) -> Output:
+    inputs = [
+        system.definition(),
+        exp.digest(exp.data / "train"),
+        exp.digest(phone_folder(exp)) if system.wants_labels else None,
+    ]
+    return Output(path, inputs, code_of_steps(system.slots.values()))
+
+
+def _fit(exp: Experiment, systems: dict[Path, System], staging: Staging) -> None:
     # Always on clean speech: the methods that model noise add their own, or estimate it.
-    data = DataDir.read(exp.data / "train")
-    fit(system, data.audio, training_labels(exp) if system.wants_labels else None).save(out)
+    data, first = DataDir.read(exp.data / "train"), systems[next(iter(staging))]
+    state = fit(first, data.audio, training_labels(exp) if first.wants_labels else None)
+    for path, out in staging.items():
+        check_system(systems[path], [state.sample_rate])
+        State(systems[path], state.sample_rate, state.arrays).save(out)
 
 
 def statics_folder(exp: Experiment, system: System) -> Path:

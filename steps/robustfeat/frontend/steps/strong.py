@@ -1,7 +1,7 @@
 """Steps that work on finished cepstra: smoothing and histogram equalisation."""
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.frontend.step import Context, Index, Step
+from robustfeat.frontend.step import Context, Fraction, Index, Step
 
 
 class Arma(Step, tag="arma"):
@@ -22,3 +22,18 @@ class Heq(Step, tag="heq"):
         from robustfeat.dsp.heq import equalise
 
         return equalise(x)
+
+
+class SpeechHeq(Step, tag="speech-heq"):
+    """As `heq`, but by the frames near speech alone, and by a few seconds of them at a time.
+
+    The first dimension must be a loudness that is zero in silence, such as C0 after `power-law`.
+    """
+
+    threshold: Fraction = 0.75  # of the loudest frames' loudness
+    reach: Index = 30  # frames on either side of those that pass it
+
+    def apply(self, x: Array, context: Context) -> Array:
+        from robustfeat.dsp.speech_heq import equalise_by, near_speech
+
+        return equalise_by(x, near_speech(x[:, 0], self.threshold, self.reach))

@@ -1,0 +1,7 @@
+# The best that we have found for a system trained on clean speech. See docs/methods/robust.md.
+format: 1
+
+robust:
+  about: "Recommended: a learnt noise mask, a root for the log, equalisation and smoothing"
+  features: [power-spectrum, mel, mask-network, {power-law: {exponent: 0.1}}, {dct: {count: 13}}]
+  post: [{deltas: {windows: [2, 2]}}, speech-heq, {arma: {order: 2}}]
