@@ -3,5 +3,5 @@ format: 1
 
 robust:
   about: "Recommended: a learnt noise mask, a root for the log, equalisation and smoothing"
-  features: [power-spectrum, mel, mask-network, {power-law: {exponent: 0.1}}, {dct: {count: 13}}]
+  features: [power-spectrum, mel, mask-network, {power-law: {exponent: 0.08}}, {dct: {count: 16}}]
   post: [{deltas: {windows: [2, 2]}}, speech-heq, {arma: {order: 2}}]

@@ -30,7 +30,7 @@ class SpeechHeq(Step, tag="speech-heq"):
     The first dimension must be a loudness that is zero in silence, such as C0 after `power-law`.
     """
 
-    threshold: Fraction = 0.75  # of the loudest frames' loudness
+    threshold: Fraction = 0.8  # of the loudest frames' loudness
     reach: Index = 30  # frames on either side of those that pass it
 
     def apply(self, x: Array, context: Context) -> Array:
