@@ -38,7 +38,8 @@ def noisy_pairs(utterances: list[Array], rate: int, snrs_db: tuple[float, float]
         if rng.random() < 0.3:
             noise += rng.random() * maker.noise(len(clean))
         quiet = rng.random() < _QUIET_SHARE
-        snr_db = rng.uniform(*sorted((snrs_db[1], _QUIET_UP_TO_DB)) if quiet else sorted(snrs_db))
+        ends = (max(snrs_db), _QUIET_UP_TO_DB) if quiet else snrs_db
+        snr_db = rng.uniform(min(ends), max(ends))
         noise *= power / maker.power(noise).mean() * 10 ** (-snr_db / 10)
         cosine = (phase_deviation * rng.standard_normal(clean.shape, np.float32)).clip(-0.95, 0.95)
         energy = np.exp(clean)
@@ -68,7 +69,7 @@ def _cut(logs: Array, rng: np.random.Generator) -> Array:
         quietest = np.argsort(level)[: max(1, len(level) // 10)]
         pause = logs[rng.choice(quietest, _PAUSE_FRAMES)]
         padded = np.concatenate([pause, logs, pause[::-1]])
-        length = rng.integers(_PAUSE_FRAMES // 2, WHOLE_FRAMES)
+        length = int(rng.integers(_PAUSE_FRAMES // 2, WHOLE_FRAMES))
         start = rng.integers(max(1, len(padded) - length))
         return padded[start : start + length]
     return logs

@@ -111,10 +111,10 @@ def _find_pulses(contour: Array, shortest: int, longest: int, pulses: Array) -> 
 @helper
 def _peak(contour: Array, start: int, stop: int) -> int:
     """`contour` holds the bits of floats, which sort alike, and whose maximum vectorises."""
-    bits, best = contour[start:stop], 0
+    bits, best = contour[start:stop], np.int64(0)
     for n in range(len(bits)):
         best = max(best, (np.int64(bits[n]) << 32) - n)
-    return start + (-best & 0xFFFFFFFF)
+    return start + int(-best & 0xFFFFFFFF)
 
 
 @helper

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from robustfeat.dsp.native.lanes import LANES
 from robustfeat.engines import trellis
 from robustfeat.engines.config import DecodeSetting
 from robustfeat.engines.contract import Matrix, Transcripts
@@ -43,8 +44,8 @@ class ExactDecoder(Decoder):
         weights = [self.arcs.weights(setting.lm_weight, setting.penalty) for setting in settings]
         results: list[Transcripts] = [{} for _ in settings]
         by_length = sorted(held, key=lambda utt: -len(held[utt]))
-        for first in range(0, len(by_length), trellis.LANES):
-            utts = by_length[first : first + trellis.LANES]
+        for first in range(0, len(by_length), LANES):
+            utts = by_length[first : first + LANES]
             batch = trellis.Batch([held[utt] for utt in utts])
             for result, (costs, finals) in zip(results, weights, strict=True):
                 for utt, route in zip(utts, batch.search(network, costs, finals), strict=True):

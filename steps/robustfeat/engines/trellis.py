@@ -4,20 +4,20 @@ Utterances are searched side by side, one in each lane of the processor's vector
 graph of a few hundred states that is many times faster than a beam search, and it is exact.
 """
 
+import math
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from robustfeat.dsp.native.kernel import Kernel
+from robustfeat.dsp.native.lanes import LANES, full, load, minimum, scratch, store
 from robustfeat.engines.contract import Matrix
 from robustfeat.engines.graph import Arcs
 
-LANES = 16
 _TRELLIS_BYTES = 256 << 20
 _BLOCK_FRAMES = 32  # interleaved at a time, so that they stay in the cache
 Ints = NDArray[np.int32]
@@ -78,7 +78,8 @@ class Batch:
         if len(matrices) == 1:
             self._scores = np.ascontiguousarray(matrices[0], np.float32).reshape(shape)
             return
-        self._scores = np.zeros(shape, np.float32)
+        self._scores = _aligned(shape)
+        self._scores[:] = 0
         for first in range(0, shape[0], _BLOCK_FRAMES):
             for lane, matrix in enumerate(matrices):
                 block = matrix[first : first + _BLOCK_FRAMES]
@@ -89,9 +90,10 @@ class Batch:
         frames, _, lanes = self._scores.shape
         ordered = costs[net.order].astype(np.float32)
         if self._trellis.shape[1] != len(finals):
-            self._trellis = np.empty((frames + 1, len(finals), lanes), np.float32)
+            self._trellis = _aligned((frames + 1, len(finals), lanes))
         trellis = self._trellis
-        _forward(net, ordered, self._scores, trellis)
+        forward = _forward if lanes > 1 else _forward_alone
+        forward(net.sources, net.targets, net.pdfs, ordered, net.start, self._scores, trellis)
         routes = []
         for lane, length in enumerate(self._lengths):
             reached = trellis[length, :, lane]
@@ -105,64 +107,50 @@ class Batch:
         return routes
 
 
-def _relaxation(lanes: int) -> Any:
-    """to[i:] = min(to[i:], origin[j:] + cost − scores[k:]), on `lanes` values as one instruction.
-
-    Numba vectorises a plain loop too, but entering it for so few values takes longer than the sums.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = ir.VectorType(ir.FloatType(), lanes)
-
-        def at(place: int) -> Any:
-            data = context.make_array(signature.args[place])(context, builder, values[place]).data
-            return builder.gep(builder.bitcast(data, vector.as_pointer()), [values[place + 1]])
-
-        to, origin, scores = at(0), at(2), at(4)
-        cost = builder.insert_element(vector(None), values[6], ir.IntType(32)(0))
-        cost = builder.shuffle_vector(cost, cost, ir.VectorType(ir.IntType(32), lanes)(None))
-        old, before, score = (builder.load(place, align=4) for place in (to, origin, scores))
-        new = builder.fsub(builder.fadd(before, cost), score)
-        builder.store(builder.select(builder.fcmp_ordered("<", new, old), new, old), to, align=4)
-
-    def typer(
-        typing: Any, to: Any, i: Any, origin: Any, j: Any, scores: Any, k: Any, cost: Any
-    ) -> Any:
-        return numba.void(to, i, origin, j, scores, k, cost), generate
-
-    return intrinsic(typer)
+def _aligned(shape: tuple[int, int, int]) -> Matrix:
+    size = math.prod(shape)
+    return scratch(-(-size // LANES)).ravel()[:size].reshape(shape)
 
 
-_relax_all, _relax_one = _relaxation(LANES), _relaxation(1)
-
-
-@numba.njit(cache=True)
-def _forward(net: Network, costs: Matrix, scores: Matrix, trellis: Matrix) -> None:
-    """trellis[t, state, lane]: the cost of the cheapest path to that state after t frames."""
-    sources, targets, pdfs = net.sources, net.targets, net.pdfs
-    alone, nothing = trellis.shape[2] == 1, np.zeros(LANES, np.float32)
-    for t in range(len(trellis)):
-        now = trellis[t].ravel()
-        for place in range(len(now)):
-            now[place] = np.inf
-        if t == 0:
-            trellis[0, net.start] = 0
-        else:
-            before, score = trellis[t - 1], scores[t - 1]
-            for arc in range(len(pdfs)):
-                if alone:
-                    _relax_one(
-                        now, targets[arc], before, sources[arc], score, pdfs[arc], costs[arc]
-                    )
-                else:
-                    _relax_all(
-                        now, targets[arc], before, sources[arc], score, pdfs[arc], costs[arc]
-                    )
+@Kernel
+def _forward(
+    sources: Ints, targets: Ints, pdfs: Ints, costs: Matrix, start: int, scores: Matrix, to: Matrix
+) -> None:
+    """to[t, state, lane]: the cost of the cheapest path to that state after t frames."""
+    states = to.shape[1]
+    for t in range(len(to)):
+        now = t * states
+        for state in range(states):
+            store(to, (now + state) * LANES, full(0 if t == 0 and state == start else np.inf))
+        for arc in range(len(pdfs) if t else 0):
+            score = load(scores, ((t - 1) * scores.shape[1] + pdfs[arc]) * LANES)
+            new = load(to, (now - states + sources[arc]) * LANES) + costs[arc] - score
+            place = (now + targets[arc]) * LANES
+            store(to, place, minimum(new, load(to, place)))
         for arc in range(len(pdfs), len(sources)):
-            if alone:
-                _relax_one(now, targets[arc], now, sources[arc], nothing, 0, costs[arc])
-            else:
-                _relax_all(now, targets[arc], now, sources[arc], nothing, 0, costs[arc])
+            new = load(to, (now + sources[arc]) * LANES) + costs[arc]
+            place = (now + targets[arc]) * LANES
+            store(to, place, minimum(new, load(to, place)))
+
+
+@Kernel
+def _forward_alone(
+    sources: Ints, targets: Ints, pdfs: Ints, costs: Matrix, start: int, scores: Matrix, to: Matrix
+) -> None:
+    """The same sums, for one lane."""
+    for t in range(len(to)):
+        now, before, score = to[t], to[t - 1], scores[t - 1]
+        for state in range(len(now)):
+            now[state, 0] = 0 if t == 0 and state == start else np.inf
+        for arc in range(len(pdfs) if t else 0):
+            source, target = np.uint32(sources[arc]), np.uint32(targets[arc])
+            new, old = (
+                before[source, 0] + costs[arc] - score[np.uint32(pdfs[arc]), 0],
+                now[target, 0],
+            )
+            now[target, 0] = new if new < old else old
+        for arc in range(len(pdfs), len(sources)):
+            now[targets[arc], 0] = min(now[sources[arc], 0] + costs[arc], now[targets[arc], 0])
 
 
 @numba.njit(cache=True)
