@@ -33,6 +33,19 @@ mra-ss-root:
     - {pca: {count: 20}}
     - {log-energy: {source: subtracted}}
 
+mra-ss-norm:
+  about: Wavelet packets with plain subtraction, q-LSMN, a root and mean removal; not in the paper
+  extends: mra
+  features:
+    - wavelet-packets
+    - wiener-subtraction: {rule: plain, alpha: [[0, 2], [25, 0]], beta: [[0, 0.02], [20, 0.1]]}
+    - {qlsmn: {q: 0.5}}
+    - {power-law: {exponent: 0.15}}
+    - standardise
+    - {pca: {count: 20}}
+    - {log-energy: {source: subtracted}}
+  cmvn: {frames: all, variance: false}
+
 mra-st:
   about: Wavelet packets with soft thresholding
   extends: mra

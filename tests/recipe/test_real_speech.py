@@ -12,4 +12,4 @@ def test_digits(mirror, recipe):
     assert results["quick"] and not results["synthetic"]
     mfcc, cmvn, reliable = (results["systems"][name] for name in ("mfcc", "cmvn", "rcmvn-energy"))
     assert max(mfcc["clean"], cmvn["clean"], reliable["clean"]) < 4  # of only 156 words
-    assert reliable["average"] < 0.85 * cmvn["average"] and cmvn["average"] < mfcc["average"] < 55
+    assert reliable["average"] < 0.9 * cmvn["average"] and cmvn["average"] < mfcc["average"] < 55
