@@ -1,4 +1,7 @@
+import os
 import shutil
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -126,6 +129,16 @@ def test_two_systems_of_one_run(cli, run, systems):
     line = next(line for line in worse.out.splitlines() if line.startswith("average"))
     expected = [f"{systems[name].average:.2f}" for name in ("cmvn", "mfcc")]
     assert worse.code == 1 and line.split()[3:5] == expected
+
+
+def test_a_reader_that_leaves_early_is_no_refusal(run, systems):
+    folder = run("one", systems)
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed:
+        command = [sys.executable, "-u", "-m", "robustfeat", "compare", folder, folder]
+        done = subprocess.run(command, stdout=closed, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (141, b"")
 
 
 def test_order_of_cells_and_engine_do_not_matter(cli, run, systems):

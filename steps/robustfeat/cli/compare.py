@@ -50,6 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     try:
         return _gate(args)
+    except BrokenPipeError:  # the comparison was made; its reader left early
+        raise
     except (UserError, OSError) as error:  # the usual status for these, 1, would mean a regression
         print(f"robustfeat: error: cannot compare: {error}", file=sys.stderr)
         return INCOMPARABLE
