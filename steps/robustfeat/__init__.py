@@ -3,13 +3,16 @@
 from os import PathLike, fspath
 from typing import TYPE_CHECKING
 
+from robustfeat.compat import install as _keep_old_import_paths
 from robustfeat.errors import UserError
 
 if TYPE_CHECKING:
     from robustfeat.frontend.frontend import Frontend
 
 __all__ = ["UserError", "load"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+
+_keep_old_import_paths()
 
 
 def load(system: str | PathLike[str], state: str | PathLike[str] | None = None) -> "Frontend":

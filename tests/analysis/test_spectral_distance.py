@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from robustfeat.analysis.spectral_distance import Experiment, Reference, measure
-from robustfeat.tables.audio import Audio, write_wav
+from robustfeat.io.audio import Audio, write_wav
 
 
 def bursts(seed, rate=8000):

@@ -5,9 +5,9 @@ import soundfile
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.prepare import prepare
 from robustfeat.corpora.sets import build_set, plan_sets
+from robustfeat.io.atomic import atomic_dir
 from robustfeat.noise.filters import apply_filter
 from robustfeat.noise.levels import active_level
-from robustfeat.tables.atomic import atomic_dir
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.listing import list_systems
 from robustfeat.frontend.step import Utterance
-from robustfeat.tables.audio import Audio
+from robustfeat.io.audio import Audio
 from speechlike import speechlike
 
 TRAIN = [(f"u{n}", Audio(speechlike(n)[0].astype(np.float32), 8000)) for n in range(12)]

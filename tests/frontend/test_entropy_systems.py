@@ -4,14 +4,14 @@ from scipy.stats import zscore
 from sklearn.decomposition import PCA
 
 import robustfeat
-from robustfeat.dsp import cwt
+from robustfeat.dsp.wavelets import cwt
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.overrides import extend
 from robustfeat.frontend.step import Context, Utterance
 from robustfeat.frontend.steps import information
-from robustfeat.tables.audio import Audio
+from robustfeat.io.audio import Audio
 from speechlike import speechlike
 
 SCALED = [f"cm{m}-{p}" for m in ("e", "eq", "d", "dq", "djs") for p in ("pc1", "pc12", "pcsd")]

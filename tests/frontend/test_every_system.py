@@ -9,7 +9,7 @@ from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.step import Utterance
-from robustfeat.tables.audio import Audio
+from robustfeat.io.audio import Audio
 from speechlike import labels_of, speechlike
 
 SYSTEMS = {system.name: system for system in Catalogue().select(["all"])}

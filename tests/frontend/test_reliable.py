@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from robustfeat.dsp.framing import num_frames
+from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.errors import UserError
 from robustfeat.frontend import voicing_data
 from robustfeat.frontend.catalogue import Catalogue
@@ -19,9 +19,9 @@ from robustfeat.frontend.step import Context, Example, Labels, Utterance
 from robustfeat.frontend.steps import voicing
 from robustfeat.frontend.steps.two_stage_pca import Eigenfilter, Pca
 from robustfeat.frontend.voicing_data import VOICED_PHONES, draw_sample, from_phones, label
+from robustfeat.io.ark import ark_writer
+from robustfeat.io.audio import Audio, write_wav
 from robustfeat.noise import generate
-from robustfeat.tables.ark import ark_writer
-from robustfeat.tables.audio import Audio, write_wav
 
 RATE = 8000
 PHONES = ["SIL", "S", "AA"]

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from robustfeat.tables.audio import Audio, write_wav
+from robustfeat.io.audio import Audio, write_wav
 from speechlike import speechlike
 
 RUN = """

@@ -7,7 +7,7 @@ from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.frontend import Frontend, check_system
 from robustfeat.frontend.overrides import with_value
 from robustfeat.frontend.step import Utterance
-from robustfeat.tables.audio import Audio
+from robustfeat.io.audio import Audio
 from speechlike import labels_of, speechlike
 
 SPEECH = {f"u{n}": speechlike(n) for n in range(6)}

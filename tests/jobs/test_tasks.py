@@ -84,7 +84,12 @@ def test_a_second_run_waits(tmp_path):
 
 
 def test_the_source_digest_follows_imports(tmp_path):
-    (tmp_path / "a.py").write_text("def f():\n    from robustfeat.dsp.qlsmn import qlsmn\n")
-    reached = [module_file(f"robustfeat.dsp.{name}") for name in ("qlsmn", "arrays", "mel")]
+    (tmp_path / "a.py").write_text(
+        "def f():\n    from robustfeat.dsp.normalisation.qlsmn import qlsmn\n"
+    )
+    reached = [
+        module_file(f"robustfeat.dsp.{name}")
+        for name in ("normalisation.qlsmn", "arrays", "spectra.mel")
+    ]
     assert source_digest(tmp_path / "a.py") == source_digest(tmp_path / "a.py", *reached[:2])
     assert source_digest(tmp_path / "a.py") != source_digest(tmp_path / "a.py", *reached)

@@ -14,7 +14,7 @@ import pytest
 import soundfile
 
 import robustfeat
-from robustfeat.engines.gmm import read_model
+from robustfeat.engines.models.gmm import read_model
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.finished import finished as finished_feats

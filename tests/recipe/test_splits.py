@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from robustfeat.io.textfile import read_transcripts
 from robustfeat.scoring.counts import count_errors
-from robustfeat.tables.textfile import read_transcripts
 
 SMALL = """\
 extends: tiny.yaml

@@ -8,11 +8,11 @@ import pytest
 
 import robustfeat
 from robustfeat.errors import UserError
+from robustfeat.io.audio import AudioOptions
 from robustfeat.speed import peers, timing
 from robustfeat.speed.material import prepare
 from robustfeat.speed.report import Row, at_least, at_most, table
 from robustfeat.speed.timing import Cost
-from robustfeat.tables.audio import AudioOptions
 from speechlike import speechlike, write_data_dir
 
 QUICK = ("benchmark", "--hours", "0.002", "--repeats", "1")

@@ -7,8 +7,8 @@ import numpy as np
 
 from robustfeat.analysis.spectral_distance import Distances
 from robustfeat.dsp.arrays import Array
+from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.table import Table, number, printable
-from robustfeat.tables.atomic import atomic_file
 
 
 def distance_tables(distances: Distances) -> list[Table]:

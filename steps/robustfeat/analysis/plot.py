@@ -8,18 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Mask
-from robustfeat.dsp.energy_selection import runs
-from robustfeat.dsp.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, num_frames
-from robustfeat.dsp.spectrum import power_spectrum
+from robustfeat.dsp.reliability.energy_selection import runs
+from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, num_frames
+from robustfeat.dsp.spectra.spectrum import power_spectrum
 from robustfeat.errors import UserError
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.steps.selection import EnergyFrames, shared_energy_measure
 from robustfeat.frontend.steps.voicing import Voicing
+from robustfeat.io.atomic import atomic_file
+from robustfeat.io.audio import AudioOptions, read_audio
 from robustfeat.scoring.plots import house_style, render
 from robustfeat.scoring.table import printable
-from robustfeat.tables.atomic import atomic_file
-from robustfeat.tables.audio import AudioOptions, read_audio
 
 RANGE_DB = 70
 MAX_COLUMNS = 3000  # a longer recording shows every n-th frame

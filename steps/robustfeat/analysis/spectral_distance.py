@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram
-from robustfeat.dsp.framing import num_frames
-from robustfeat.dsp.qlsmn import qlog_mean
-from robustfeat.dsp.spectrum import power_spectrum
+from robustfeat.dsp.normalisation.qlsmn import qlog_mean
+from robustfeat.dsp.spectra.framing import num_frames
+from robustfeat.dsp.spectra.spectrum import power_spectrum
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import Context
 from robustfeat.frontend.steps.qlog import SpectralSubtraction
+from robustfeat.io.audio import Audio
 from robustfeat.noise.filters import Filter
 from robustfeat.noise.mix import MAX_SNR_DB, Speech, mix, without_noise
 from robustfeat.noise.recording import load_noise
-from robustfeat.tables.audio import Audio
 
 log = logging.getLogger(__name__)
 

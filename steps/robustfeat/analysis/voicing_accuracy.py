@@ -16,10 +16,10 @@ from robustfeat.frontend.step import Labels
 from robustfeat.frontend.steps.voicing import Voicing
 from robustfeat.frontend.utterances import utterances
 from robustfeat.frontend.voicing_data import from_phones
+from robustfeat.io.audio import AudioOptions
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_table
 from robustfeat.scoring.table import Table, number
-from robustfeat.tables.audio import AudioOptions
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import read_table
 
 log = logging.getLogger(__name__)
 

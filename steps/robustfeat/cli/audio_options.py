@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from robustfeat.tables.audio import AudioOptions
+    from robustfeat.io.audio import AudioOptions
 
 
 def add_audio_options(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +21,6 @@ def add_audio_options(parser: argparse.ArgumentParser) -> None:
 
 
 def audio_options(args: argparse.Namespace) -> "AudioOptions":
-    from robustfeat.tables.audio import AudioOptions
+    from robustfeat.io.audio import AudioOptions
 
     return AudioOptions(args.channel, args.sample_rate, allow_pipes=not args.no_pipes)

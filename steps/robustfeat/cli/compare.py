@@ -82,7 +82,7 @@ def _gate(args: argparse.Namespace) -> int:
 
 
 def _write(path: Path | None, text: str) -> None:
-    from robustfeat.tables.atomic import atomic_file
+    from robustfeat.io.atomic import atomic_file
 
     if path:
         with atomic_file(path) as file:

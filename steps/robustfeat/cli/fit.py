@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.errors import UserError
     from robustfeat.frontend.fitting import fit_directory
     from robustfeat.frontend.labels import read_labels
-    from robustfeat.tables.ark import read_arrays
+    from robustfeat.io.ark import read_arrays
 
     if bool(args.phones) != bool(args.phone_table):
         raise UserError("--phones and --phone-table go together. Pass both.")

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.extract import selector, write_reliability
-    from robustfeat.tables.wavscp import iter_audio
+    from robustfeat.io.wavscp import iter_audio
 
     frontend = selector(args.frames, args.state)
     audio = iter_audio(args.wavs, args.segments, audio_options(args))

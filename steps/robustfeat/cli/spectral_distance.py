@@ -76,8 +76,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from robustfeat.analysis.distance_report import distance_tables, write_distance_plot
     from robustfeat.analysis.spectral_distance import Experiment, measure
+    from robustfeat.io.datadir import DataDir
     from robustfeat.scoring.table import to_text
-    from robustfeat.tables.datadir import DataDir
 
     snrs, qs = tuple(sorted(args.snrs, reverse=True)), tuple(sorted(args.q))
     experiment = Experiment(args.noise, args.filters, snrs, qs, args.subtract, args.seed)

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from robustfeat.tables.validation.checks import validate
+    from robustfeat.io.validation.checks import validate
 
     found = validate(args.data_dir, audio_options(args))
     for kind, messages in (("error", found.errors), ("warning", found.warnings)):

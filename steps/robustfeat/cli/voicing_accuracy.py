@@ -29,8 +29,8 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.analysis.voicing_accuracy import voicing_accuracy
     from robustfeat.frontend.labels import read_labels
     from robustfeat.frontend.request import Request
+    from robustfeat.io.ark import read_arrays
     from robustfeat.scoring.table import to_text
-    from robustfeat.tables.ark import read_arrays
 
     frontend = Request(args.system, args.state).frontend()
     labels = read_labels((), read_arrays(args.phones), args.phone_table)

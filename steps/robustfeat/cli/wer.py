@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from robustfeat.io.textfile import read_transcripts
     from robustfeat.scoring import counts
-    from robustfeat.tables.textfile import read_transcripts
 
     ref, hyp = read_transcripts(args.ref), read_transcripts(args.hyp)
     if not ref:

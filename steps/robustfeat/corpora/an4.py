@@ -8,8 +8,8 @@ from robustfeat.corpora.download import fetch_tree
 from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.source import Source, Split
 from robustfeat.errors import UserError, suggest
-from robustfeat.tables.audio import Audio, AudioOptions, read_audio
-from robustfeat.tables.textfile import read_lines
+from robustfeat.io.audio import Audio, AudioOptions, read_audio
+from robustfeat.io.textfile import read_lines
 
 INDEX = (
     "etc/an4.dic",

@@ -14,7 +14,7 @@ from robustfeat.corpora.source import Source, Split, hold_out
 from robustfeat.corpora.strings import DIGITS
 from robustfeat.corpora.writer import condition_label
 from robustfeat.errors import UserError
-from robustfeat.tables.audio import Audio
+from robustfeat.io.audio import Audio
 
 PATH_VARIABLE = "ROBUSTFEAT_AURORA2"
 RATE = 8000

@@ -13,8 +13,8 @@ from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.schema import READERS, Corpus, Download, KaldiSpeech, NoiseSet
 from robustfeat.errors import UserError, suggest
 from robustfeat.home import recipe_root
+from robustfeat.io.yamlfile import convert, read_yaml
 from robustfeat.noise.generate import GENERATORS
-from robustfeat.tables.yamlfile import convert, read_yaml
 
 __all__ = ["Corpus", "corpus_file", "load_corpus"]
 

@@ -8,14 +8,14 @@ import msgspec
 from robustfeat.corpora.own import named_files
 from robustfeat.corpora.writer import WRITTEN, SetWriter, condition_label, warn_unmixed
 from robustfeat.errors import UserError
+from robustfeat.io.atomic import atomic_dir
+from robustfeat.io.audio import AudioOptions
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_table
 from robustfeat.noise.filters import Filter
 from robustfeat.noise.generate import GENERATORS
 from robustfeat.noise.mix import MAX_SNR_DB, Speech, mix
 from robustfeat.noise.recording import load_noise
-from robustfeat.tables.atomic import atomic_dir
-from robustfeat.tables.audio import AudioOptions
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import read_table
 
 FORMAT = 1
 MARKER = "corruption.json"

@@ -7,8 +7,8 @@ from robustfeat.corpora.download import fetch_tree
 from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.source import Source, Split
 from robustfeat.corpora.strings import DIGITS, MAX_WORDS, join
+from robustfeat.io.audio import Audio, AudioOptions, read_audio
 from robustfeat.noise.seeds import random_stream
-from robustfeat.tables.audio import Audio, AudioOptions, read_audio
 
 SPEAKERS = ("george", "jackson", "lucas", "nicolas", "theo", "yweweler")
 TAKES = {"train": range(15, 50), "dev": range(10, 15), "test": range(10)}

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, cast
 
-from robustfeat.engines.lexicon import read_lexicon
+from robustfeat.engines.graphs.lexicon import read_lexicon
 from robustfeat.errors import UserError
-from robustfeat.tables.textfile import open_file, stream_lines
+from robustfeat.io.textfile import open_file, stream_lines
 
 DIGIT_PHONES = {
     "zero": ("Z IH R OW", "Z IY R OW"),

@@ -13,8 +13,8 @@ from robustfeat.corpora.schema import Corpus, KaldiSpeech
 from robustfeat.corpora.source import Source, Split, hold_out
 from robustfeat.corpora.writer import condition_label
 from robustfeat.errors import UserError
-from robustfeat.tables.audio import Audio, AudioOptions
-from robustfeat.tables.datadir import DataDir
+from robustfeat.io.audio import Audio, AudioOptions
+from robustfeat.io.datadir import DataDir
 
 
 def file_stamp(path: str) -> str:

@@ -13,12 +13,12 @@ from robustfeat.corpora.resplit import resplit
 from robustfeat.corpora.schema import Corpus, Download
 from robustfeat.corpora.source import Source, Split, interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label
+from robustfeat.io.audio import Audio, AudioOptions, read_audio, resample, write_wav
+from robustfeat.io.datadir import DataDir
 from robustfeat.noise.generate import babble, generate, normalise
 from robustfeat.noise.levels import Samples, headroom_scale
 from robustfeat.noise.recording import read_noise
 from robustfeat.noise.seeds import stable_hash
-from robustfeat.tables.audio import Audio, AudioOptions, read_audio, resample, write_wav
-from robustfeat.tables.datadir import DataDir
 
 FORMAT = 1
 QUICK_SHARE = 4  # --quick keeps one development or test utterance in this many

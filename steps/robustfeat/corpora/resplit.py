@@ -6,8 +6,8 @@ from dataclasses import replace
 from robustfeat.corpora.schema import Resplit
 from robustfeat.corpora.source import Source, Split, hold_out
 from robustfeat.errors import UserError
+from robustfeat.io.audio import Audio
 from robustfeat.noise.seeds import stable_hash
-from robustfeat.tables.audio import Audio
 
 
 def resplit(source: Source, settings: Resplit) -> Source:

@@ -11,10 +11,10 @@ from robustfeat.corpora.plan import Condition, DataSet, Part, plan_sets
 from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.source import interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label, warn_unmixed
+from robustfeat.io.audio import read_audio
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_table
 from robustfeat.noise.mix import Mix, Noise, Speech, mix, without_noise
-from robustfeat.tables.audio import read_audio
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import read_table
 
 __all__ = ["DataSet", "build_set", "plan_sets", "set_identity"]
 

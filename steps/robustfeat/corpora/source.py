@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from robustfeat.errors import UserError
+from robustfeat.io.audio import Audio
 from robustfeat.noise.seeds import stable_hash
-from robustfeat.tables.audio import Audio
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.source import Source, Split
 from robustfeat.corpora.strings import DIGITS, MAX_WORDS, join
 from robustfeat.errors import UserError
+from robustfeat.io.audio import Audio, read_audio, resample
 from robustfeat.noise.seeds import random_stream
-from robustfeat.tables.audio import Audio, read_audio, resample
 
 ACCENTS = ("en-us", "en", "en-gb-x-rp", "en-us-nyc")
 # eSpeak NG's variants that sound like a person: no robots, whispers or long echoes.

@@ -5,10 +5,10 @@ import os
 import shutil
 from pathlib import Path
 
+from robustfeat.io.audio import Audio, write_wav
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import list_ids, safe_filename, write_table
 from robustfeat.noise.mix import Mix
-from robustfeat.tables.audio import Audio, write_wav
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import list_ids, safe_filename, write_table
 
 log = logging.getLogger(__name__)
 

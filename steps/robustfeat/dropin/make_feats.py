@@ -14,15 +14,15 @@ import msgspec
 from robustfeat.dropin.advice import advise
 from robustfeat.dropin.shard import Plan, split
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.framing import FRAME_SHIFT_MS
+from robustfeat.dsp.spectra.framing import FRAME_SHIFT_MS
 from robustfeat.errors import UserError
+from robustfeat.io.ark import ark_writer, read_ark
+from robustfeat.io.atomic import atomic_dir, atomic_file
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import list_ids, read_table, write_table
 from robustfeat.jobs.lock import locked
 from robustfeat.jobs.relay import relayed_warnings
 from robustfeat.jobs.submit import submit
-from robustfeat.tables.ark import ark_writer, read_ark
-from robustfeat.tables.atomic import atomic_dir, atomic_file
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import list_ids, read_table, write_table
 
 log = logging.getLogger(__name__)
 

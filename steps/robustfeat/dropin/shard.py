@@ -5,15 +5,15 @@ from pathlib import Path
 
 import msgspec
 
-from robustfeat.dsp.cmvn import cmvn_stats, neutral_stats
+from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
 from robustfeat.frontend.extract import extract
 from robustfeat.frontend.frontend import Until
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.system import System
-from robustfeat.tables.ark import ark_writer, read_ark
-from robustfeat.tables.audio import Audio
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import write_table
+from robustfeat.io.ark import ark_writer, read_ark
+from robustfeat.io.audio import Audio
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import write_table
 
 
 class Plan(msgspec.Struct):

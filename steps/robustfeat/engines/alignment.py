@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustfeat.engines.contract import Alignment, Span
-from robustfeat.engines.gmm import Model, read_model
-from robustfeat.engines.lang import Lang
-from robustfeat.engines.lexicon import SILENCE, Lexicon
+from robustfeat.engines.datatypes import Alignment, Span
+from robustfeat.engines.graphs.lang import Lang
+from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
+from robustfeat.engines.models.gmm import Model, read_model
 from robustfeat.errors import UserError
 
 log = logging.getLogger(__name__)

@@ -3,36 +3,31 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from robustfeat.engines.config import DecodeSetting, ModelConfig
+from robustfeat.engines.datatypes import (
+    ALIGN_ACOUSTIC_SCALE,
+    SELF_LOOP_SCALE,
+    TRANSITION_SCALE,
+    Alignment,
+    Matrix,
+    Paths,
+    Span,
+    Transcripts,
+)
 
-Matrix = NDArray[np.float32]
-Transcripts = dict[str, list[str]]
-Paths = dict[str, NDArray[np.int32]]  # a transition id for each frame
-
-# Kaldi's customary scales for the transition probabilities in HCLG and in training graphs,
-# and for the likelihoods during alignment.
-TRANSITION_SCALE = 1.0
-SELF_LOOP_SCALE = 0.1
-ALIGN_ACOUSTIC_SCALE = 0.1
-
-
-class Span(NamedTuple):
-    """A word or phone that fills the frames start ≤ t < end."""
-
-    label: str
-    start: int
-    end: int
-
-
-class Alignment(NamedTuple):
-    pdfs: NDArray[np.int32]  # per frame
-    phones: NDArray[np.str_]  # per frame, named as in phones.txt; silence is lexicon.SILENCE
-    words: list[Span]
+# The data types were released under this module's name too.
+__all__ = [
+    "ALIGN_ACOUSTIC_SCALE",
+    "SELF_LOOP_SCALE",
+    "TRANSITION_SCALE",
+    "Alignment",
+    "Engine",
+    "Matrix",
+    "Paths",
+    "Span",
+    "Transcripts",
+]
 
 
 class Engine(ABC):
@@ -77,7 +72,7 @@ class Engine(ABC):
         settings: Sequence[DecodeSetting],
     ) -> list[Transcripts]:
         """The hypotheses at each setting; the best partial path where none is complete."""
-        from robustfeat.engines.gmm import read_model
+        from robustfeat.engines.models.gmm import read_model
 
         # Kaldi's decoders would score one state and frame at a time, and again at each setting.
         model = read_model(model_dir / "final.mdl")

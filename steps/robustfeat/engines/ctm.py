@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from robustfeat.engines.contract import Alignment
-from robustfeat.tables.atomic import atomic_file
+from robustfeat.engines.datatypes import Alignment
+from robustfeat.io.atomic import atomic_file
 
 _FRAME_SHIFT = 0.01  # seconds
 

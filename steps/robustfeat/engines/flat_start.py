@@ -10,12 +10,12 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from robustfeat.engines.contract import Matrix, Paths
-from robustfeat.engines.hmm import Transitions
-from robustfeat.engines.lang import Lang
-from robustfeat.engines.lexicon import SILENCE
-from robustfeat.engines.mixture import Mixture
-from robustfeat.engines.scorer import Scorer
+from robustfeat.engines.datatypes import Matrix, Paths
+from robustfeat.engines.graphs.lang import Lang
+from robustfeat.engines.graphs.lexicon import SILENCE
+from robustfeat.engines.models.hmm import Transitions
+from robustfeat.engines.models.mixture import Mixture
+from robustfeat.engines.models.scorer import Scorer
 from robustfeat.engines.training import TrainingSet
 
 _EDGE_FRAMES = 5  # at each end of an utterance, taken to be silence at first

@@ -11,7 +11,7 @@ def choose_engine(name: str) -> Engine:
     if name not in ENGINES:
         raise UserError(f"There is no engine '{name}'. {suggest(name, ENGINES)}")
     if name != "embedded":
-        from robustfeat.engines.kaldi import KaldiEngine, missing_programs
+        from robustfeat.engines.kaldi.kaldi_engine import KaldiEngine, missing_programs
 
         missing = missing_programs()
         if not missing:
@@ -21,6 +21,6 @@ def choose_engine(name: str) -> Engine:
                 f"These Kaldi programs were not found: {', '.join(missing)}.\n"
                 "Set KALDI_ROOT, put them on PATH, or pass --engine embedded."
             )
-    from robustfeat.engines.embedded import EmbeddedEngine
+    from robustfeat.engines.embedded.embedded_engine import EmbeddedEngine
 
     return EmbeddedEngine()

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustfeat.engines.config import ModelConfig
-from robustfeat.engines.contract import Matrix
-from robustfeat.engines.gmm import Model, write_model
-from robustfeat.engines.lang import Lang
-from robustfeat.engines.objects import ObjectReader, format_array
+from robustfeat.engines.datatypes import Matrix
+from robustfeat.engines.graphs.lang import Lang
+from robustfeat.engines.models.gmm import Model, write_model
+from robustfeat.engines.models.kaldi_objects import ObjectReader, format_array
 from robustfeat.errors import UserError
-from robustfeat.tables.atomic import atomic_file
+from robustfeat.io.atomic import atomic_file
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from robustfeat.frontend.overrides import extend
 from robustfeat.frontend.plugins import anchored
 from robustfeat.frontend.system import System, parse_system
 from robustfeat.home import bundled_root, recipe_root
-from robustfeat.tables.yamlfile import read_yaml
+from robustfeat.io.yamlfile import read_yaml
 
 FORMAT = 1
 _NAME = re.compile(r"\w[\w.+=-]{0,99}")  # a system's name is also a folder's

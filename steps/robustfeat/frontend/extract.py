@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robustfeat.dsp.arrays import Array, Features
-from robustfeat.dsp.cmvn import cmvn_stats
+from robustfeat.dsp.normalisation.cmvn import cmvn_stats
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend, Selection, Until
@@ -15,9 +15,9 @@ from robustfeat.frontend.request import Request
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.utterances import utterances
-from robustfeat.tables.ark import open_writer
-from robustfeat.tables.audio import Audio
-from robustfeat.tables.wavscp import iter_audio
+from robustfeat.io.ark import open_writer
+from robustfeat.io.audio import Audio
+from robustfeat.io.wavscp import iter_audio
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from robustfeat.dsp.cmvn import cmvn_stats
-from robustfeat.dsp.framing import num_frames
+from robustfeat.dsp.normalisation.cmvn import cmvn_stats
+from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.errors import UserError
 from robustfeat.frontend.frontend import Frontend, check_system
 from robustfeat.frontend.request import Request
@@ -14,8 +14,8 @@ from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Context, Example, Labels, Utterance
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
-from robustfeat.tables.audio import Audio
-from robustfeat.tables.datadir import DataDir
+from robustfeat.io.audio import Audio
+from robustfeat.io.datadir import DataDir
 
 log = logging.getLogger(__name__)
 

@@ -14,15 +14,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Features, Mask
-from robustfeat.dsp.cmvn import apply_cmvn, cmvn_stats, neutral_stats
-from robustfeat.dsp.framing import FRAME_LENGTH_MS, num_frames
+from robustfeat.dsp.normalisation.cmvn import apply_cmvn, cmvn_stats, neutral_stats
+from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, num_frames
 from robustfeat.errors import UserError
 from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Arrays, Context, Utterance, may_defer
 from robustfeat.frontend.system import System
-from robustfeat.tables.audio import to_pcm_scale
-from robustfeat.tables.limits import check_duration
+from robustfeat.io.audio import to_pcm_scale
+from robustfeat.io.limits import check_duration
 
 Until = Literal["features", "cmvn"] | None
 _USUAL_RATES = (8000, 16000)

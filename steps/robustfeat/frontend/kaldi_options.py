@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from robustfeat.dsp.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length
+from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length
 from robustfeat.errors import UserError, suggest
 from robustfeat.frontend.registry import split_entry
 from robustfeat.frontend.system import System, parse_system
-from robustfeat.tables.textfile import read_lines
+from robustfeat.io.textfile import read_lines
 
 _PARAMETERS: dict[str, tuple[str, str, type]] = {
     "preemphasis-coefficient": ("power-spectrum", "preemphasis", float),

@@ -8,7 +8,7 @@ import numpy as np
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import Labels
-from robustfeat.tables.textfile import read_table
+from robustfeat.io.textfile import read_table
 
 Table = Iterable[tuple[str, Array]]
 

@@ -11,7 +11,7 @@ from robustfeat.errors import UserError, suggest
 from robustfeat.frontend import steps
 from robustfeat.frontend.plugins import outside_step
 from robustfeat.frontend.step import Step
-from robustfeat.tables.yamlfile import convert
+from robustfeat.io.yamlfile import convert
 
 
 @cache

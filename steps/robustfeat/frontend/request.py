@@ -11,7 +11,7 @@ from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend, with_state
 from robustfeat.frontend.kaldi_options import Configured, configure
-from robustfeat.tables.audio import Audio, AudioOptions
+from robustfeat.io.audio import Audio, AudioOptions
 
 
 class Request(msgspec.Struct, dict=True):

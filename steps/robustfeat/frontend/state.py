@@ -11,9 +11,9 @@ import yaml
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import Arrays
 from robustfeat.frontend.system import System, parse_system
-from robustfeat.tables.arrays import load_arrays, save_arrays
-from robustfeat.tables.atomic import atomic_file
-from robustfeat.tables.yamlfile import convert, read_yaml
+from robustfeat.io.arrays import load_arrays, save_arrays
+from robustfeat.io.atomic import atomic_file
+from robustfeat.io.yamlfile import convert, read_yaml
 
 FORMAT = 1
 _HEADER = "state.yaml"

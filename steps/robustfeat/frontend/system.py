@@ -8,7 +8,7 @@ import msgspec
 from robustfeat.errors import UserError
 from robustfeat.frontend.registry import describe_step, parse_step
 from robustfeat.frontend.step import Count, Domain, Step
-from robustfeat.tables.yamlfile import convert
+from robustfeat.io.yamlfile import convert
 
 DEFAULT_WEIGHTS = "voicing-weights"  # what `decode: {weighted: true}` stands for
 

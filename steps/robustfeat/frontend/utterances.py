@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Iterable, Iterator
 
-from robustfeat.dsp.framing import FRAME_LENGTH_MS, num_frames
+from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, num_frames
 from robustfeat.frontend.step import Step, Utterance
-from robustfeat.tables.audio import Audio
+from robustfeat.io.audio import Audio
 
 log = logging.getLogger(__name__)
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Mask, Waveform
-from robustfeat.dsp.energy_selection import energy_measure
-from robustfeat.dsp.framing import frame_length, frame_shift, num_frames
-from robustfeat.dsp.harmonicity import periodicity
+from robustfeat.dsp.reliability.energy_selection import energy_measure
+from robustfeat.dsp.reliability.harmonicity import periodicity
+from robustfeat.dsp.spectra.framing import frame_length, frame_shift, num_frames
 from robustfeat.frontend.step import Example
 from robustfeat.noise.generate import babble, generate
 from robustfeat.noise.mix import Noise, Speech, mix

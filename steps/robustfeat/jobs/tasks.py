@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
+from robustfeat.io.atomic import atomic_dir
 from robustfeat.jobs.stamps import Output, is_current, write_stamp
-from robustfeat.tables.atomic import atomic_dir
 
 log = logging.getLogger(__name__)
 

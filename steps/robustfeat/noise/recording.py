@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 from robustfeat.errors import UserError
+from robustfeat.io.audio import read_audio, resample
 from robustfeat.noise.generate import GENERATORS, generate
 from robustfeat.noise.levels import Samples
 from robustfeat.noise.mix import Noise
-from robustfeat.tables.audio import read_audio, resample
 
 log = logging.getLogger(__name__)
 

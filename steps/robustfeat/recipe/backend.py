@@ -9,20 +9,20 @@ from functools import lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from robustfeat.engines.backends import ON_ALIGNMENTS, Scorer, backend, backend_settings
-from robustfeat.engines.contract import Alignment
+from robustfeat.engines.datatypes import Alignment
+from robustfeat.engines.models.backends import ON_ALIGNMENTS, Scorer, backend, backend_settings
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of, code_of_engine, code_of_steps
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.finished import finished, finished_inputs
 from robustfeat.recipe.training import model_folder
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import read_transcripts
 
 _ALIGNED_BY = {"hybrid": "cmvn"}
 
@@ -37,7 +37,7 @@ def backend_tasks(exp: Experiment) -> list[Task]:
     if name not in ON_ALIGNMENTS:
         return []
     common: list[object] = [backend_settings(name, exp.model)]
-    makers: list[object] = [code_of(f"engines.{name}")]
+    makers: list[object] = [code_of(f"engines.models.{name}")]
     if aligner := _aligner(exp):
         common += [aligner.definition(), exp.digest(exp.data / exp.train), exp.model]
         makers += [code_of_engine(exp), code_of_steps(aligner.slots.values())]
@@ -50,7 +50,7 @@ def backend_tasks(exp: Experiment) -> list[Task]:
 
 
 def _train(exp: Experiment, system: System, out: Path) -> None:
-    from robustfeat.engines.gmm import read_model
+    from robustfeat.engines.models.gmm import read_model
 
     shared = _shared_alignments(exp)
     gmm, feats = model_folder(exp, system), dict(finished(exp, system, exp.train))
@@ -84,7 +84,7 @@ def _shared_alignments(exp: Experiment) -> dict[str, Alignment]:
 
 
 def read_scorer(exp: Experiment, system: System) -> Scorer:
-    from robustfeat.engines.gmm import read_model
+    from robustfeat.engines.models.gmm import read_model
 
     if folder := backend_folder(exp, system):
         return backend(exp.options.backend).read(folder)

@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.cmvn import cmvn_stats, neutral_stats
+from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
 from robustfeat.frontend.batch import sharing
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.ark import ark_writer, read_ark
+from robustfeat.io.datadir import DataDir
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of_steps
 from robustfeat.recipe.experiment import Experiment, shown
 from robustfeat.recipe.features import groups, statics_folder
 from robustfeat.recipe.kept import Kept, summarise
-from robustfeat.tables.ark import ark_writer, read_ark
-from robustfeat.tables.datadir import DataDir
 
 log = logging.getLogger(__name__)
 

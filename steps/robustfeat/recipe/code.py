@@ -23,4 +23,5 @@ def code_of_steps(steps: Iterable[Step]) -> str:
 @cache  # Kaldi must be run to learn its version
 def code_of_engine(experiment: Experiment) -> tuple[str, ...]:
     engine = experiment.engine
-    return engine.name, engine.version, code_of(f"engines.{engine.name}", "engines.tuning")
+    module = f"engines.{engine.name}.{engine.name}_engine"
+    return engine.name, engine.version, code_of(module, "engines.search.tuning")

@@ -6,11 +6,11 @@ from pathlib import Path
 from robustfeat.corpora.prepare import prepare, source_identity
 from robustfeat.corpora.sets import build_set, set_identity
 from robustfeat.engines.config import ModelConfig
+from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of
 from robustfeat.recipe.experiment import Experiment
-from robustfeat.tables.textfile import read_transcripts
 
 
 def prepare_tasks(exp: Experiment) -> list[Task]:
@@ -27,12 +27,12 @@ def prepare_tasks(exp: Experiment) -> list[Task]:
 
 
 def lang_tasks(exp: Experiment) -> list[Task]:
-    output = Output(exp.lang, [exp.digest(exp.clean), exp.model], code_of("engines.lang"))
+    output = Output(exp.lang, [exp.digest(exp.clean), exp.model], code_of("engines.graphs.lang"))
     return [Task.single("lang", output, partial(write_lang, exp, "lexicon.txt", exp.model))]
 
 
 def write_lang(exp: Experiment, lexicon: str, model: ModelConfig, out: Path) -> None:
-    from robustfeat.engines.lang import prepare_lang
+    from robustfeat.engines.graphs.lang import prepare_lang
 
     arpa = exp.clean / "lm.arpa"
     text = read_transcripts(exp.clean / "train" / "text")

@@ -3,8 +3,9 @@
 from functools import partial
 from pathlib import Path
 
-from robustfeat.engines.contract import Transcripts
+from robustfeat.engines.datatypes import Transcripts
 from robustfeat.frontend.system import System
+from robustfeat.io.textfile import read_transcripts, write_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.backend import backend_folder, read_scorer
@@ -14,7 +15,6 @@ from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.finished import finished_inputs
 from robustfeat.recipe.recognition import likelihoods, tune_on_dev
 from robustfeat.recipe.training import model_folder
-from robustfeat.tables.textfile import read_transcripts, write_table
 
 
 def decode_folder(exp: Experiment, system: System) -> Path:
@@ -49,7 +49,7 @@ def _output(exp: Experiment, system: System, name: str, tuning: str | None = Non
     inputs = [finished_inputs(exp, system, name), *map(exp.digest, models), tuning]
     makers = [code_of_engine(exp), code_of_steps(system.post)]
     if backend_folder(exp, system):
-        makers.append(code_of(f"engines.{exp.options.backend}"))
+        makers.append(code_of(f"engines.models.{exp.options.backend}"))
     return Output(decode_folder(exp, system) / name, inputs, makers)
 
 

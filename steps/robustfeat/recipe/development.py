@@ -7,11 +7,11 @@ from typing import TypeVar
 import msgspec
 
 from robustfeat.engines.config import DecodeSetting
-from robustfeat.engines.contract import Transcripts
+from robustfeat.engines.datatypes import Transcripts
+from robustfeat.io.textfile import read_table
 from robustfeat.scoring.counts import count_errors
 from robustfeat.scoring.sweep import Scores
 from robustfeat.scoring.table import Table, number
-from robustfeat.tables.textfile import read_table
 
 K = TypeVar("K", bound=Hashable)
 _FILE = "tuning.json"

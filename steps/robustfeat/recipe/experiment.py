@@ -7,8 +7,8 @@ import msgspec
 
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.plan import plan_sets
-from robustfeat.engines.backends import ON_ALIGNMENTS
 from robustfeat.engines.config import ModelConfig
+from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.engines.select import choose_engine
 from robustfeat.errors import UserError, suggest
 from robustfeat.frontend.catalogue import Catalogue
@@ -16,10 +16,10 @@ from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
 from robustfeat.home import recipe_root
+from robustfeat.io.atomic import atomic_file
+from robustfeat.io.yamlfile import convert
 from robustfeat.jobs.stamps import content_digest
 from robustfeat.recipe.options import Options
-from robustfeat.tables.atomic import atomic_file
-from robustfeat.tables.yamlfile import convert
 
 TUNED = "gmm-tuned"
 BACKENDS = ("gmm", TUNED, *ON_ALIGNMENTS)

@@ -17,13 +17,13 @@ from robustfeat.frontend.frontend import Frontend, check_system
 from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.ark import ark_writer
+from robustfeat.io.datadir import DataDir
 from robustfeat.jobs.stamps import Output, digest
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of_steps
 from robustfeat.recipe.experiment import Experiment, link
 from robustfeat.recipe.phones import phone_folder, training_labels
-from robustfeat.tables.ark import ark_writer
-from robustfeat.tables.datadir import DataDir
 
 T = TypeVar("T")
 _SYSTEMS_A_TASK = 24  # each keeps several files open, and macOS allows a process 256

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from robustfeat.dsp.arrays import Features
 from robustfeat.frontend.system import System
+from robustfeat.io.ark import read_ark
 from robustfeat.recipe.cmvn import cmvn_folder
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.features import statics_folder
-from robustfeat.tables.ark import read_ark
 
 
 def finished(exp: Experiment, system: System, name: str) -> Iterator[tuple[str, Features]]:

@@ -7,7 +7,7 @@ import msgspec
 
 from robustfeat.corpora.plan import DataSet
 from robustfeat.frontend.frontend import Selection
-from robustfeat.tables.atomic import atomic_file
+from robustfeat.io.atomic import atomic_file
 
 _FILE = "kept.json"
 

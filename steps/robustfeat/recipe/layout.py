@@ -6,7 +6,7 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 from robustfeat.home import RECIPE_FILES, bundled_root
-from robustfeat.tables.atomic import atomic_file
+from robustfeat.io.atomic import atomic_file
 
 
 def lay_out(folder: Path) -> None:

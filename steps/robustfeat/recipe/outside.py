@@ -6,6 +6,8 @@ import msgspec
 
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import check_name
+from robustfeat.io.atomic import atomic_dir
+from robustfeat.io.textfile import list_ids, read_transcripts, write_table
 from robustfeat.jobs.lock import locked
 from robustfeat.recipe.default_corpus import settled
 from robustfeat.recipe.driver import check_inputs
@@ -14,8 +16,6 @@ from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import OUTSIDE, add_results, describe_run
 from robustfeat.recipe.scores import conditions
 from robustfeat.scoring.score import score_system
-from robustfeat.tables.atomic import atomic_dir
-from robustfeat.tables.textfile import list_ids, read_transcripts, write_table
 
 _PLACES = ("{}", "{}.txt", "{}/text", "{}/hyp.txt")
 

@@ -12,14 +12,14 @@ from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.labels import read_labels
 from robustfeat.frontend.step import Labels
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.ark import ark_writer, read_ark
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of_engine, code_of_steps
 from robustfeat.recipe.data import write_lang
 from robustfeat.recipe.experiment import Experiment
-from robustfeat.tables.ark import ark_writer, read_ark
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import read_table
 
 _SYSTEM = "cmvn"
 

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
 from pathlib import Path
 
-from robustfeat.engines.backends import Scorer
 from robustfeat.engines.config import DecodeSetting
-from robustfeat.engines.contract import Matrix, Transcripts
-from robustfeat.engines.tuning import Tuning, tune
+from robustfeat.engines.datatypes import Matrix, Transcripts
+from robustfeat.engines.models.backends import Scorer
+from robustfeat.engines.search.tuning import Tuning, tune
 from robustfeat.frontend.system import System
+from robustfeat.io.ark import read_ark
+from robustfeat.io.textfile import read_transcripts
 from robustfeat.recipe.cmvn import cmvn_folder
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.finished import finished
 from robustfeat.scoring.counts import count_errors
-from robustfeat.tables.ark import read_ark
-from robustfeat.tables.textfile import read_transcripts
 
 _KEPT_BYTES = 400 << 20  # of likelihoods; a larger development set is scored anew for each search
 Table = Iterable[tuple[str, Matrix]]

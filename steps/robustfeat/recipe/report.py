@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output, is_current, write_stamp
 from robustfeat.recipe.code import code_of
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import read_sweep
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import read_transcripts
 
 if TYPE_CHECKING:
     from robustfeat.scoring.report.examples import Example

@@ -16,6 +16,7 @@ from robustfeat.corpora.config import corpus_file
 from robustfeat.corpora.schema import Resplit
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.io.atomic import atomic_file
 from robustfeat.jobs.lock import locked
 from robustfeat.recipe.driver import run_steps
 from robustfeat.recipe.experiment import Experiment, shown
@@ -32,7 +33,6 @@ from robustfeat.scoring.splits import (
     write_split_results,
 )
 from robustfeat.scoring.table import to_text
-from robustfeat.tables.atomic import atomic_file
 
 log = logging.getLogger(__name__)
 

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from robustfeat.frontend.catalogue import FORMAT, Catalogue
 from robustfeat.frontend.overrides import with_value
+from robustfeat.io.atomic import atomic_file
 from robustfeat.recipe.decoding import read_tuned
 from robustfeat.recipe.default_corpus import run_recipe
 from robustfeat.recipe.driver import run_steps
@@ -23,7 +24,6 @@ from robustfeat.scoring.averages import headline_wer, mean_wer, snrs_of
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.sweep import Point, Scores, Sweep, sweep_tables, write_sweep
 from robustfeat.scoring.table import to_text
-from robustfeat.tables.atomic import atomic_file
 
 log = logging.getLogger(__name__)
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 from robustfeat.frontend.system import System
+from robustfeat.io.ark import read_ark
+from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.cmvn import cmvn_folder
@@ -14,8 +16,6 @@ from robustfeat.recipe.experiment import TUNED, Experiment, link
 from robustfeat.recipe.finished import finished, finished_inputs
 from robustfeat.recipe.kept import Kept
 from robustfeat.recipe.tuned_model import train_tuned
-from robustfeat.tables.ark import read_ark
-from robustfeat.tables.textfile import read_transcripts
 
 _MODEL_FILES = ("final.mdl", "tree", "HCLG.fst", "words.txt")
 _BYTES_A_FRAME = 750  # measured with 39 dimensions; training holds the whole set
@@ -32,7 +32,7 @@ def train_tasks(exp: Experiment) -> list[Task]:
         makers = [code_of_engine(exp), code_of_steps(system.post)]
         if exp.options.backend == TUNED:
             inputs += [finished_inputs(exp, system, "dev"), exp.digest(exp.data / "dev")]
-            makers.append(code_of("engines.model_search"))
+            makers.append(code_of("engines.search.model_search"))
         output = Output(model_folder(exp, system), inputs, makers)
         tasks.append(Task.single(system.name, output, partial(_train, exp, system)))
     return tasks

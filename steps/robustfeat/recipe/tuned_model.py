@@ -7,9 +7,9 @@ import msgspec
 import numpy as np
 
 from robustfeat.engines.config import DecodeSetting, ModelConfig
-from robustfeat.engines.contract import Matrix, Transcripts
-from robustfeat.engines.gmm import Model, read_model, write_model
-from robustfeat.engines.model_search import Candidate, choose_model
+from robustfeat.engines.datatypes import Matrix, Transcripts
+from robustfeat.engines.models.gmm import Model, read_model, write_model
+from robustfeat.engines.search.model_search import Candidate, choose_model
 from robustfeat.engines.training import read_scale
 from robustfeat.frontend.system import System
 from robustfeat.recipe.experiment import Experiment

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.errors import UserError, suggest
+from robustfeat.io.textfile import list_ids
 from robustfeat.scoring import averages, bootstrap
 from robustfeat.scoring.bootstrap import Contrast, Estimates, Sample
 from robustfeat.scoring.results import Cell, Results, SystemResult
-from robustfeat.tables.textfile import list_ids
 
 
 class Group(NamedTuple):

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
+from robustfeat.io.textfile import list_ids
 from robustfeat.scoring.compare import Change, Comparison
 from robustfeat.scoring.table import Table, markdown_text, number, printable, to_markdown, to_text
-from robustfeat.tables.textfile import list_ids
 
 
 def as_text(comparison: Comparison, all_cells: bool) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import kaldialign
 
-from robustfeat.tables.textfile import list_ids
+from robustfeat.io.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.counts import Counts, Transcripts, align, total
-from robustfeat.tables.atomic import atomic_file
 
 
 def operation(ref: str, hyp: str) -> str:

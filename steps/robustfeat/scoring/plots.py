@@ -15,11 +15,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from robustfeat.errors import UserError
+from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring import averages
 from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import Sweep
 from robustfeat.scoring.table import printable
-from robustfeat.tables.atomic import atomic_file
 
 
 class Style(NamedTuple):

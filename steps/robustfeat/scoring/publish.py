@@ -6,11 +6,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.averages import ranked
 from robustfeat.scoring.results import Results, write_results
 from robustfeat.scoring.table import markdown_text, to_markdown, to_text
 from robustfeat.scoring.wer_tables import missing_notes, ranking_table, system_tables
-from robustfeat.tables.atomic import atomic_file
 
 CSV_COLUMNS = (
     "system,condition,kind,set,noise,snr,words,sub,del,ins,missing,wer,"

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robustfeat.errors import UserError
+from robustfeat.io.textfile import list_ids, read_table, read_transcripts
 from robustfeat.scoring import counts
 from robustfeat.scoring.averages import averaged, mean_wer
 from robustfeat.scoring.counts import Transcripts
 from robustfeat.scoring.error_file import write_errors
 from robustfeat.scoring.results import Cell, Confusion, SystemResult, Utterances
-from robustfeat.tables.textfile import list_ids, read_table, read_transcripts
 
 KEPT_CONFUSIONS = 8  # of each kind: substitutions, deletions and insertions
 

@@ -7,10 +7,10 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.results import Cell, SystemResult
 from robustfeat.scoring.stored import write_stored
 from robustfeat.scoring.table import Table, number, to_markdown
-from robustfeat.tables.atomic import atomic_file
 
 FORMAT = 1
 Errors = Literal["sub+del", "all"]

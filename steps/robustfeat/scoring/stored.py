@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import msgspec
 
 from robustfeat.errors import UserError
-from robustfeat.tables.atomic import atomic_file
-from robustfeat.tables.textfile import read_lines
+from robustfeat.io.atomic import atomic_file
+from robustfeat.io.textfile import read_lines
 
 T = TypeVar("T")
 

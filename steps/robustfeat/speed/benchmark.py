@@ -16,13 +16,13 @@ from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.system import System
+from robustfeat.io.audio import AudioOptions
 from robustfeat.jobs.local import usable_cores
 from robustfeat.speed import peers, targets, timing
 from robustfeat.speed.material import Material, duration, prepare, write_list
 from robustfeat.speed.report import Row, at_least, at_most, describe, table
 from robustfeat.speed.targets import CONTESTS, PLAIN, Contest
 from robustfeat.speed.timing import Cost
-from robustfeat.tables.audio import AudioOptions
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustfeat.dsp.framing import num_frames
+from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.errors import UserError
-from robustfeat.tables.audio import Audio, AudioOptions, read_audio, write_wav
-from robustfeat.tables.datadir import DataDir
-from robustfeat.tables.textfile import write_table
+from robustfeat.io.audio import Audio, AudioOptions, read_audio, write_wav
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import write_table
 
 _DISTINCT_SECONDS = 1800  # of audio on disk: more than a processor's caches hold
 _DEFAULT_RATE = 8000

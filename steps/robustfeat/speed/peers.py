@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Waveform
-from robustfeat.dsp.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length, frames_of
-from robustfeat.engines.kaldi_programs import environment
+from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length, frames_of
+from robustfeat.engines.kaldi.kaldi_programs import environment
 from robustfeat.frontend.steps.information import ScaleInformation
 from robustfeat.frontend.steps.wavelet import WaveletPackets
 

@@ -6,9 +6,9 @@ import msgspec
 import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
-from robustfeat.dsp.cepstrum import dct_basis
-from robustfeat.dsp.mel import mel_filters
-from robustfeat.dsp.spectrum import Periodogram, Window, dither, frame_energy, periodogram
+from robustfeat.dsp.spectra.cepstrum import dct_basis
+from robustfeat.dsp.spectra.mel import mel_filters
+from robustfeat.dsp.spectra.spectrum import Periodogram, Window, dither, frame_energy, periodogram
 from robustfeat.frontend.step import (
     Context,
     Count,

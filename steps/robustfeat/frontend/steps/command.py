@@ -8,8 +8,8 @@ from pathlib import Path
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import Context, Domain, Step, Utterance
-from robustfeat.tables.ark import read_arrays
-from robustfeat.tables.audio import Audio, write_wav
+from robustfeat.io.ark import read_arrays
+from robustfeat.io.audio import Audio, write_wav
 
 
 class Command(Step, tag="command"):

@@ -7,11 +7,11 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from robustfeat.dsp import vts
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.mask_network import Network, log_gains
+from robustfeat.dsp.enhancement import vts
+from robustfeat.dsp.networks.mask_network import Network, log_gains
+from robustfeat.dsp.normalisation.speech_level import floored, speech_level
 from robustfeat.dsp.pieces import WHOLE_FRAMES
-from robustfeat.dsp.speech_level import floored, speech_level
 from robustfeat.frontend.step import Arrays, Context, Count, Domain, Example, Index, Step
 
 _VTS_FRAMES = 50_000  # these two bound a fit's memory and time, whatever the training set
@@ -59,8 +59,8 @@ class MaskNetwork(Step, tag="mask-network"):
     snrs: tuple[Decibels, Decibels] = (-5.0, 25.0)
 
     def fit(self, examples: Iterable[Example]) -> Arrays:
-        from robustfeat.dsp.mask_training import train_network
-        from robustfeat.dsp.noisy_bands import noisy_pairs
+        from robustfeat.dsp.networks.mask_training import train_network
+        from robustfeat.dsp.networks.noisy_bands import noisy_pairs
 
         speech, rate = _sample(examples, _NETWORK_FRAMES), next(iter(examples)).context.rate
         network = train_network(

@@ -7,9 +7,9 @@ import numpy as np
 from msgspec import Meta
 
 from robustfeat.dsp.arrays import Array, Waveform
-from robustfeat.dsp.framing import num_frames
-from robustfeat.dsp.pca import Moments
-from robustfeat.dsp.scale_components import Projection, deviations, scale_axes
+from robustfeat.dsp.entropy.scale_components import Projection, deviations, scale_axes
+from robustfeat.dsp.projections.pca import Moments
+from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 
 Source = Literal["utterance", "training"]
@@ -46,8 +46,8 @@ class WaveformInformation(Step, tag="waveform-information"):
 
     def measures(self, context: Context) -> Array:
         """(frames, signals)."""
-        from robustfeat.dsp.histograms import Histograms, Span, histograms
-        from robustfeat.dsp.information import ENTROPIES, information
+        from robustfeat.dsp.entropy.histograms import Histograms, Span, histograms
+        from robustfeat.dsp.entropy.information import ENTROPIES, information
 
         samples, rate = context.waveform, context.rate
         paired = self.range == "frame" and self.measure not in ENTROPIES
@@ -98,7 +98,7 @@ class ScaleInformation(WaveformInformation, tag="scale-information"):
         return (self.wavelet, self.scales, self.spacing), self.scales
 
     def signals(self, samples: Waveform, rate: int) -> Iterable[Array]:
-        from robustfeat.dsp.cwt import cwt
+        from robustfeat.dsp.wavelets.cwt import cwt
 
         return cwt(samples, self.wavelet, self.scales_at(rate))
 

@@ -1,7 +1,7 @@
 """The steps of power-normalised cepstra."""
 
 from robustfeat.dsp.arrays import Array, row_sums
-from robustfeat.dsp.gammatone import gammatone_filters
+from robustfeat.dsp.spectra.gammatone import gammatone_filters
 from robustfeat.frontend.step import (
     Context,
     Count,
@@ -44,7 +44,7 @@ class AsymmetricSuppression(Step, tag="asymmetric-suppression"):
     band_reach: Index = 4  # N
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp import pncc
+        from robustfeat.dsp.enhancement import pncc
 
         medium = pncc.medium_time_power(x, self.time_reach)
         noise = context.notes["noise"] = pncc.lower_envelope(medium, self.rise, self.fall)
@@ -70,6 +70,6 @@ class MeanPower(Step, tag="mean-power"):
     memory: Fraction = 0.999  # λμ
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.pncc import normalise_mean_power
+        from robustfeat.dsp.enhancement.pncc import normalise_mean_power
 
         return normalise_mean_power(x, self.memory)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.lda import discriminants
-from robustfeat.dsp.pca import Moments
+from robustfeat.dsp.projections.lda import discriminants
+from robustfeat.dsp.projections.pca import Moments
 from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 
 

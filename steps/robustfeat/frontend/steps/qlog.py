@@ -6,8 +6,8 @@ import msgspec
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, row_sums
-from robustfeat.dsp.qlsmn import q_of_bins, qlsmn
-from robustfeat.dsp.spectral_subtraction import subtract_noise
+from robustfeat.dsp.enhancement.spectral_subtraction import subtract_noise
+from robustfeat.dsp.normalisation.qlsmn import q_of_bins, qlsmn
 from robustfeat.frontend.step import Context, Count, Domain, Fraction, Step
 
 BelowOne = Annotated[float, msgspec.Meta(ge=0, lt=1)]
@@ -28,7 +28,7 @@ class SpectralSubtraction(Step, tag="spectral-subtraction"):
     feedback: bool = False
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.minimum_tracker import track_noise
+        from robustfeat.dsp.noise_tracking.minimum_tracker import track_noise
 
         noise = context.notes["noise"] = track_noise(
             np.ascontiguousarray(x),

@@ -5,8 +5,8 @@ from typing import Annotated
 import msgspec
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
-from robustfeat.dsp.plp import bark_filters, plp_cepstra
-from robustfeat.dsp.rasta import j_rasta
+from robustfeat.dsp.normalisation.rasta import j_rasta
+from robustfeat.dsp.spectra.plp import bark_filters, plp_cepstra
 from robustfeat.frontend.step import Context, Count, Domain, Step
 
 

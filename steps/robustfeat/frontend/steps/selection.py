@@ -6,8 +6,8 @@ import msgspec
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.energy_selection import energy_measure, select_by_energy
-from robustfeat.dsp.framing import num_frames
+from robustfeat.dsp.reliability.energy_selection import energy_measure, select_by_energy
+from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.frontend.step import Context, Count, Domain, Index, Real, Step, Utterance
 
 WindowMs = Annotated[float, msgspec.Meta(gt=0, le=1000)]

@@ -10,7 +10,7 @@ class Arma(Step, tag="arma"):
     order: Index = 2
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.arma import arma
+        from robustfeat.dsp.normalisation.arma import arma
 
         return arma(x, self.order)
 
@@ -19,7 +19,7 @@ class Heq(Step, tag="heq"):
     """Map each dimension, by its rank in the utterance, to a standard normal."""
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.heq import equalise
+        from robustfeat.dsp.normalisation.heq import equalise
 
         return equalise(x)
 
@@ -34,6 +34,6 @@ class SpeechHeq(Step, tag="speech-heq"):
     reach: Index = 30  # frames on either side of those that pass it
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.speech_heq import equalise_by, near_speech
+        from robustfeat.dsp.normalisation.speech_heq import equalise_by, near_speech
 
         return equalise_by(x, near_speech(x[:, 0], self.threshold, self.reach))

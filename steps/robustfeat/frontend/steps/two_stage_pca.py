@@ -7,8 +7,12 @@ import msgspec
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.eigenfilter import eigenfilter, filter_trajectories, trajectory_windows
-from robustfeat.dsp.pca import Moments, principal_axes
+from robustfeat.dsp.normalisation.eigenfilter import (
+    eigenfilter,
+    filter_trajectories,
+    trajectory_windows,
+)
+from robustfeat.dsp.projections.pca import Moments, principal_axes
 from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 
 

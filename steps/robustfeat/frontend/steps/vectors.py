@@ -3,7 +3,7 @@
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.deltas import add_deltas
+from robustfeat.dsp.spectra.deltas import add_deltas
 from robustfeat.frontend.step import Context, Count, Index, Step
 
 

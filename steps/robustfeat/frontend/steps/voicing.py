@@ -7,11 +7,16 @@ import numpy as np
 from msgspec import Meta
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.harmonicity import MAX_WINDOW_MS, PITCH_HZ, harmonic_score, unit_range
-from robustfeat.dsp.segments import estimate_margin, identify_segments
-from robustfeat.dsp.spectrum import frame_energy
-from robustfeat.dsp.stream_weights import confidence_weight, stream_weights
-from robustfeat.dsp.voicing import Classifier, Measures, estimate_snr, fit_classifier
+from robustfeat.dsp.reliability.harmonicity import (
+    MAX_WINDOW_MS,
+    PITCH_HZ,
+    harmonic_score,
+    unit_range,
+)
+from robustfeat.dsp.reliability.segments import estimate_margin, identify_segments
+from robustfeat.dsp.reliability.stream_weights import confidence_weight, stream_weights
+from robustfeat.dsp.reliability.voicing import Classifier, Measures, estimate_snr, fit_classifier
+from robustfeat.dsp.spectra.spectrum import frame_energy
 from robustfeat.frontend.step import (
     Arrays,
     Context,

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, row_sums
-from robustfeat.dsp.wiener_subtraction import Rule, subtract
+from robustfeat.dsp.enhancement.wiener_subtraction import Rule, subtract
 from robustfeat.frontend.step import Context, Count, Domain, Fraction, NonNegative, Real, Step
 
 Depth = Annotated[int, msgspec.Meta(ge=1, le=8)]
@@ -38,7 +38,7 @@ class WaveletPackets(Step, tag="wavelet-packets"):
         return self.depth or (6 if rate > 12000 else 5)
 
     def energies(self, x: Array, context: Context, thresholds: Array | None = None) -> Array:
-        from robustfeat.dsp.wavelet_packets import packet_energies
+        from robustfeat.dsp.wavelets.wavelet_packets import packet_energies
 
         spacing = 2 ** np.arange(self.depth_at(context.rate) + 1)
         windows = np.maximum(self.window_ms * context.rate / 1000, self.min_coefficients * spacing)
@@ -54,7 +54,7 @@ class Tracker(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     vad_db: Decibels = 0.7
 
     def noise_power(self, power: Array, context: Context) -> Array:
-        from robustfeat.dsp.gated_tracker import track_noise
+        from robustfeat.dsp.noise_tracking.gated_tracker import track_noise
 
         noise = track_noise(np.sqrt(power), self.start_frames, self.gamma, self.k, self.vad_db)
         context.notes["noise"] = np.square(noise, out=noise)

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
-from robustfeat.dsp.framing import num_frames
-from robustfeat.dsp.mel import mel_filters
-from robustfeat.dsp.spectrum import frame_energy
+from robustfeat.dsp.spectra.framing import num_frames
+from robustfeat.dsp.spectra.mel import mel_filters
+from robustfeat.dsp.spectra.spectrum import frame_energy
 from robustfeat.frontend.step import Context, Domain, Fraction, Step
 
 
@@ -17,7 +17,7 @@ class TwoStageWiener(Step, tag="two-stage-wiener"):
     accepts = (Domain.WAVEFORM,)
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.wiener2 import denoise
+        from robustfeat.dsp.enhancement.wiener2 import denoise
 
         filtered, noise = denoise(x, context.rate)
         context.notes["noise"] = noise[: num_frames(len(x), context.rate)]
@@ -34,7 +34,7 @@ class PitchWeightedSpectrum(Step, tag="pitch-weighted-spectrum"):
     preemphasis: Fraction = 0.9
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.wiener2_waveform import pitch_weighted_spectrum
+        from robustfeat.dsp.enhancement.wiener2_waveform import pitch_weighted_spectrum
 
         power, energy = pitch_weighted_spectrum(x, context.rate, self.depth, self.preemphasis)
         context.notes.update({"waveform": x, "subtracted-energy": energy})
@@ -47,7 +47,7 @@ class BlindEqualisation(Step, tag="blind-equalisation"):
     step_size: Fraction = 0.0087890625
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.wiener2_equaliser import equalise_blindly
+        from robustfeat.dsp.enhancement.wiener2_equaliser import equalise_blindly
 
         flat = _flat_spectrum(context.rate, x.shape[1])
         return equalise_blindly(x, _log_energy(context), flat, self.step_size)

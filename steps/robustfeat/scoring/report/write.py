@@ -13,6 +13,8 @@ import matplotlib
 import yaml
 from markupsafe import Markup
 
+from robustfeat.io.atomic import atomic_dir, atomic_file
+from robustfeat.io.textfile import safe_filename
 from robustfeat.scoring import averages
 from robustfeat.scoring.counts import align
 from robustfeat.scoring.error_file import operation
@@ -23,8 +25,6 @@ from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import Sweep, sweep_tables
 from robustfeat.scoring.table import Table, printable, to_latex
 from robustfeat.scoring.wer_tables import missing_notes, system_tables
-from robustfeat.tables.atomic import atomic_dir, atomic_file
-from robustfeat.tables.textfile import safe_filename
 
 FILES = "report_files"
 

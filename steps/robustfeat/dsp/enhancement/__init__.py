@@ -1,0 +1,1 @@
+"""Methods that take the noise out of spectra or band energies."""

@@ -1,0 +1,1 @@
+"""Information measures: entropies and divergences of a signal's values."""

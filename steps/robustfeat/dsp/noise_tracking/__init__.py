@@ -1,0 +1,1 @@
+"""Estimates of the noise in each band, as it changes over time."""

@@ -1,0 +1,1 @@
+"""Normalisation and filtering of features along time."""

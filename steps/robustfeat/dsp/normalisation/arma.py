@@ -1,0 +1,28 @@
+"""The ARMA smoother of MVA processing (Chen and Bilmes, 2007)."""
+
+from robustfeat.dsp.arrays import Features, floating
+from robustfeat.native.kernel import Kernel
+
+
+def arma(feats: Features, order: int) -> Features:
+    """Each frame becomes the mean of the last `order` outputs, itself and the next `order` inputs.
+
+    feats: (frames, dimensions). The first and last `order` frames stay as they are.
+    """
+    feats = floating(feats)
+    smoothed = feats.copy()
+    _smooth(feats, order, smoothed)
+    return smoothed
+
+
+@Kernel
+def _smooth(feats: Features, order: int, smoothed: Features) -> None:
+    frames, dimensions = feats.shape
+    for t in range(order, frames - order):
+        total = smoothed[t]
+        for lag in range(1, order + 1):
+            before, after = smoothed[t - lag], feats[t + lag]
+            for d in range(dimensions):
+                total[d] += before[d] + after[d]
+        for d in range(dimensions):
+            total[d] /= 2 * order + 1

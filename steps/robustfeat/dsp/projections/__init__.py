@@ -1,0 +1,1 @@
+"""Linear maps that are learnt from features."""

@@ -1,0 +1,1 @@
+"""Which frames can be trusted, and how much."""

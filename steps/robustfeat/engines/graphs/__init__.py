@@ -1,0 +1,1 @@
+"""Lexicons, grammars, and the graphs that are composed from them."""

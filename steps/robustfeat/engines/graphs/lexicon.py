@@ -1,0 +1,103 @@
+"""Pronunciations: Kaldi's lexicon.txt, and the transducer L from phones to words."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+from robustfeat.errors import UserError
+from robustfeat.io.textfile import read_lines
+
+Pronunciation = tuple[str, ...]
+Lexicon = dict[str, list[Pronunciation]]
+
+SILENCE = "SIL"
+_RESERVED_WORDS = ("<eps>", "<s>", "</s>", "#0")
+_SILENCE_COST = math.log(2)  # a pause is as likely as none
+
+
+def read_lexicon(path: Path) -> Lexicon:
+    """Each word's pronunciations. Alternatives repeat the word, or number it as in `A(2)`."""
+    entries = [(number, line.split()) for number, line in read_lines(path) if line.split()]
+    if not entries:
+        raise UserError(f"{path}: the lexicon is empty.\nWrite one 'word phone …' a line.")
+    words = {fields[0] for _, fields in entries}
+    lexicon: Lexicon = {}
+    for number, (word, *phones) in entries:
+        _check_entry(f"{path}:{number}", word, phones)
+        numbered = re.fullmatch(r"(.+)\(\d+\)", word)
+        known = lexicon.setdefault(numbered[1] if numbered and numbered[1] in words else word, [])
+        if tuple(phones) not in known:
+            known.append(tuple(phones))
+    return {word: sorted(lexicon[word]) for word in sorted(lexicon)}
+
+
+def _check_entry(where: str, word: str, phones: list[str]) -> None:
+    if not phones:
+        raise UserError(
+            f"{where}: '{word}' has no pronunciation.\n"
+            f"List its phones after it, or write '{word} {word}' for a whole-word model."
+        )
+    if word in _RESERVED_WORDS:
+        raise UserError(f"{where}: the word '{word}' is reserved by Kaldi.\nRemove the line.")
+    if len(phones) > 1 and re.fullmatch(r"\d?\.\d+", phones[0]):
+        raise UserError(
+            f"{where}: '{phones[0]}' looks like a probability, as in lexiconp.txt.\n"
+            "Remove that column."
+        )
+    for phone in phones:
+        if phone == "<eps>" or phone.startswith("#"):
+            raise UserError(
+                f"{where}: '{phone}' cannot be a phone: Kaldi reserves <eps> and names that start "
+                "with #.\nRename it, or remove it if it starts a comment."
+            )
+
+
+def disambiguate(lexicon: Lexicon) -> tuple[Lexicon, Pronunciation]:
+    """End with #1, #2, … each pronunciation that equals or starts another, so that L∘G can be
+    determinised. Returns the marked lexicon and the marked optional silence."""
+    pause = (SILENCE,)
+    counts = Counter([pause, *(pron for prons in lexicon.values() for pron in prons)])
+    prefixes = {pron[:length] for pron in counts for length in range(1, len(pron))}
+    used: Counter[Pronunciation] = Counter()
+
+    def mark(pron: Pronunciation) -> Pronunciation:
+        if counts[pron] == 1 and pron not in prefixes:
+            return pron
+        used[pron] += 1
+        return (*pron, f"#{used[pron]}")
+
+    return {word: [mark(pron) for pron in prons] for word, prons in lexicon.items()}, mark(pause)
+
+
+def lexicon_fst(
+    lexicon: Lexicon,
+    pause: Pronunciation,
+    phones: Mapping[str, int],
+    words: Mapping[str, int],
+    *,
+    backoff: bool,
+) -> str:
+    """L in OpenFst's text form, with an optional pause at the start and after each word.
+
+    With `backoff`, the grammar's #0 passes through.
+    """
+    start, loop, before_pause = 0, 1, 2
+    lines = [f"{start} {state} 0 0 {_SILENCE_COST}" for state in (loop, before_pause)]
+    free = 3
+
+    def add_path(state: int, pron: Pronunciation, word: int, ends: list[int], cost: float) -> None:
+        nonlocal free
+        for phone in pron[:-1]:
+            lines.append(f"{state} {free} {phones[phone]} {word}")
+            state, word, free = free, 0, free + 1
+        lines.extend(f"{state} {end} {phones[pron[-1]]} {word} {cost}" for end in ends)
+
+    add_path(before_pause, pause, 0, [loop], 0.0)
+    for word, prons in lexicon.items():
+        for pron in prons:
+            add_path(loop, pron, words[word], [loop, before_pause], _SILENCE_COST)
+    if backoff:
+        lines.append(f"{loop} {loop} {phones['#0']} {words['#0']}")
+    return "\n".join([*lines, f"{loop}\n"])

@@ -1,0 +1,1 @@
+"""Acoustic models, and the files that hold them."""

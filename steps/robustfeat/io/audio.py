@@ -1,0 +1,138 @@
+"""Audio as the front ends take it: one channel of float32, on Kaldi's 16-bit scale."""
+
+import logging
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustfeat.errors import UserError
+from robustfeat.io.atomic import atomic_file
+from robustfeat.io.limits import MAX_RATE, MIN_RATE
+from robustfeat.io.recording import (
+    FULL_SCALE,
+    MAX_FLOAT_PEAK,
+    Recording,
+    Samples,
+    open_recording,
+)
+
+log = logging.getLogger(__name__)
+
+
+class Audio(NamedTuple):
+    samples: Samples
+    rate: int  # Hz
+
+
+@dataclass(frozen=True)
+class AudioOptions:
+    channel: int | None = None  # from 0; None takes the first, with a warning if there are more
+    sample_rate: int | None = None  # resample to this
+    allow_pipes: bool = True
+
+    def __post_init__(self) -> None:
+        if self.channel is not None and self.channel < 0:
+            raise UserError(f"there is no channel {self.channel}.\nChannels count from 0.")
+        if self.sample_rate is not None and not MIN_RATE <= self.sample_rate <= MAX_RATE:
+            raise UserError(
+                f"cannot resample to {self.sample_rate} Hz.\n"
+                f"Give a rate from {MIN_RATE} to {MAX_RATE} Hz, such as 8000."
+            )
+
+
+DEFAULT_OPTIONS = AudioOptions()
+
+
+def read_audio(entry: str | Path, options: AudioOptions = DEFAULT_OPTIONS) -> Audio:
+    """Read a file or, given a str, any wav.scp entry: a file, `command |` or `archive:offset`."""
+    with open_recording(entry, allow_pipes=options.allow_pipes, whole=True) as recording:
+        if recording.cut_short:
+            log.warning("%s", describe_cut(recording))
+        if recording.channels > 1 and options.channel is None:
+            log.warning("%s", describe_channels(recording))
+        samples = recording.read(options.channel or 0, 0, recording.num_samples)
+    return resample(Audio(samples, recording.rate), options.sample_rate or recording.rate)
+
+
+def describe_cut(recording: Recording) -> str:
+    """The warning for a recording that ends early."""
+    return (
+        f"{recording.source} is truncated: it is shorter than its header says. "
+        f"Using the {recording.num_samples / recording.rate:.2f} s that are there."
+    )
+
+
+def describe_channels(recording: Recording) -> str:
+    """The warning for a recording of which no channel was chosen."""
+    return (
+        f"{recording.source} has {recording.channels} channels. "
+        "Using the first of any such file; --channel picks another."
+    )
+
+
+def resample(audio: Audio, rate: int) -> Audio:
+    """The same audio at another rate."""
+    if rate == audio.rate:
+        return audio
+    import soxr
+
+    samples = np.ascontiguousarray(audio.samples, np.float32)
+    return Audio(soxr.resample(samples, audio.rate, rate, quality="HQ"), rate)
+
+
+def write_wav(path: str | Path, audio: Audio) -> None:
+    """Write 16-bit PCM, rounded to the nearest step and clipped to full scale."""
+    if audio.samples.ndim != 1 or not np.isfinite(audio.samples).all():
+        raise ValueError(f"{path}: the samples must be one channel of finite values")
+    rounded = np.rint(audio.samples)
+    pcm = np.clip(rounded, -FULL_SCALE, FULL_SCALE - 1).astype("<i2")
+    with atomic_file(path, "wb") as stream:
+        stream.write(struct.pack("<4sI4s", b"RIFF", 36 + pcm.nbytes, b"WAVE"))
+        stream.write(
+            struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, audio.rate, 2 * audio.rate, 2, 16)
+        )
+        stream.write(struct.pack("<4sI", b"data", pcm.nbytes))
+        stream.write(pcm.data)
+
+
+def to_pcm_scale(array: ArrayLike) -> Samples:
+    """Samples passed from Python, on the 16-bit scale: integers are PCM, floats are ±1."""
+    expected = "Pass one channel of int16 PCM, or of floats between -1 and 1."
+    try:
+        samples = np.asarray(array)
+    except ValueError:
+        raise UserError(f"the samples are not an array of numbers.\n{expected}") from None
+    if samples.dtype.kind not in "iuf":
+        raise UserError(f"the samples are of type {samples.dtype}.\n{expected}")
+    if samples.ndim != 1:
+        raise UserError(
+            f"the samples have shape {samples.shape}, not one dimension.\n"
+            "Pass one channel, such as samples[:, 0] or samples[0]."
+        )
+    peak = max(-float(samples.min(initial=0)), float(samples.max(initial=0)))
+    if not np.isfinite(peak):
+        raise UserError(f"the samples hold NaN or infinity.\n{expected}")
+    if samples.dtype.kind == "f":
+        if peak > MAX_FLOAT_PEAK:
+            raise UserError(
+                f"the samples are floats that reach {peak:g}, but full scale is 1.\n"
+                "If they are on the 16-bit scale, pass samples / 32768, or an int16 array."
+            )
+        return np.multiply(samples, FULL_SCALE, dtype=np.float32)
+    values = samples.astype(np.float32)
+    width = samples.dtype.itemsize
+    if samples.dtype.kind == "u" and width <= 2:  # unsigned PCM has its zero half way up
+        values -= 2 ** (8 * width - 1)
+    if width == 1:
+        values *= 256
+    elif width == 4 and peak > MAX_FLOAT_PEAK * FULL_SCALE:  # how SciPy reads 24 and 32 bits
+        values /= 65536
+    elif width > 2 and peak > FULL_SCALE:
+        raise UserError(
+            f"the samples are integers that reach {peak:.0f}, past 16 bits.\n{expected}"
+        )
+    return values

@@ -1,0 +1,162 @@
+"""Text as people save it, and Kaldi's tables of one `id value` a line."""
+
+import codecs
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import IO
+from urllib.parse import quote
+
+from robustfeat.errors import UserError
+from robustfeat.io.atomic import atomic_file
+from robustfeat.io.seen import SeenIds
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_NOT_TEXT = re.compile("[\0\udc80-\udcff]")  # surrogateescape maps a bad byte b to U+DC00 + b
+_MAX_LINE = 1 << 26  # characters; a line of spk2utt can hold a million ids
+_MAX_NAME = 200  # bytes; file systems allow 255, and callers add a suffix
+
+
+def open_file(path: str | Path) -> io.BufferedReader:
+    """Open a file to read bytes."""
+    try:
+        return open(path, "rb")
+    except OSError as error:
+        raise UserError(f"{path}: {error.strerror}.") from None
+    except ValueError:
+        raise UserError(f"{str(path)!r} is not a file name.") from None
+
+
+def decode_lines(stream: IO[bytes], name: str | Path) -> Iterator[tuple[int, str]]:
+    """Every line of a stream, numbered and untrimmed: UTF-8, or UTF-16 or -32 with a BOM."""
+    buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(stream)  # type: ignore[type-var]
+    start = buffered.peek(4)
+    encoding = next((codec for marks, codec in _MARKS if start.startswith(marks)), "utf-8")
+    text = io.TextIOWrapper(buffered, encoding, errors="surrogateescape")
+    try:
+        for number in itertools.count(1):
+            try:
+                line = text.readline(_MAX_LINE)
+            except UnicodeError:
+                raise UserError(
+                    f"{name}: it starts as {encoding.upper()}, but is damaged or cut short.\n"
+                    "Save it again, as UTF-8."
+                ) from None
+            if not line:
+                return
+            if bad := _NOT_TEXT.search(line):
+                raise _not_text(name, number, line, bad[0])
+            if len(line) == _MAX_LINE:
+                raise UserError(f"{name}:{number}: the line is too long. Is this the right file?")
+            yield number, line.lstrip("\ufeff")  # joined files have a BOM in the middle
+    finally:
+        if not text.closed:
+            text.detach()  # the stream is the caller's to close
+
+
+def _not_text(name: str | Path, number: int, line: str, character: str) -> UserError:
+    if "\0" in line:
+        return UserError(
+            f"{name}:{number}: there is a NUL byte, so the file is binary, or its encoding is "
+            "UTF-16 without a byte-order mark.\nGive a text file saved as UTF-8."
+        )
+    return UserError(
+        f"{name}:{number}: byte 0x{ord(character) - 0xDC00:02X} is not UTF-8; the file may be in "
+        "Latin-1 or another legacy encoding.\n"
+        "Convert it, for example with: iconv -f latin1 -t utf-8"
+    )
+
+
+def stream_lines(stream: IO[bytes], name: str | Path) -> Iterator[tuple[int, str]]:
+    """The numbered lines of a stream, trimmed, without the blank ones."""
+    for number, line in decode_lines(stream, name):
+        if trimmed := line.strip():
+            yield number, trimmed
+
+
+def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    """The numbered lines of a file, trimmed, without the blank ones."""
+    with open_file(path) as stream:
+        yield from stream_lines(stream, path)
+
+
+def split_entry(line: str) -> tuple[str, str]:
+    """A trimmed line's id and the rest. Any Unicode space separates them, no-break ones too."""
+    key, *rest = line.split(None, 1)
+    return key, rest[0] if rest else ""
+
+
+def unique_entries(
+    lines: Iterable[tuple[int, str]], name: str | Path
+) -> Iterator[tuple[int, str, str]]:
+    """(line number, id, value) up to the first repeated id; then an error that lists them all."""
+    repeats: dict[str, int] = {}
+    with closing(SeenIds()) as seen:
+        for number, line in lines:
+            key, value = split_entry(line)
+            if not seen.is_new(key):
+                repeats.setdefault(key, number)
+            elif not repeats:
+                yield number, key, value
+    if repeats:
+        raise UserError(describe_repeats(name, repeats))
+
+
+def describe_repeats(name: str | Path, repeats: Mapping[str, int]) -> str:
+    """The message for ids that occur again, each at the given line."""
+    listed = list_ids(f"{key} (line {number})" for key, number in repeats.items())
+    return (
+        f"{name}:{min(repeats.values())}: duplicate ids: {listed}.\n"
+        "Remove or rename the repeats, so that each id has one line."
+    )
+
+
+def list_ids(ids: Iterable[str], limit: int = 10) -> str:
+    """Ids for a message: the first few, with invisible characters spelt out, and a count."""
+    names = list(ids)
+    shown = ", ".join(name if name.isprintable() else ascii(name) for name in names[:limit])
+    return shown if len(names) <= limit else f"{shown} and {len(names) - limit} more"
+
+
+def read_table(path: str | Path) -> dict[str, str]:
+    """Each id's value, which may be empty, in the file's order."""
+    return {key: value for _, key, value in unique_entries(read_lines(path), path)}
+
+
+def read_transcripts(path: str | Path) -> dict[str, list[str]]:
+    """Each utterance's words, from a Kaldi `text` file."""
+    return {key: value.split() for key, value in read_table(path).items()}
+
+
+def format_entry(key: str, value: str) -> str:
+    """One line of a table, checked to read back as it was given."""
+    if key.split() != [key] or _NOT_TEXT.search(key):
+        raise UserError(f"{key!r} cannot be an id.\nAn id is one word of UTF-8, without spaces.")
+    if "\n" in value or "\r" in value or _NOT_TEXT.search(value):
+        raise UserError(f"{key}: {value!r} cannot go in a table.\nIt must be one line of UTF-8.")
+    return f"{key} {value}\n" if value else f"{key}\n"
+
+
+def write_table(path: str | Path, table: Mapping[str, str]) -> None:
+    """Write in C order, which for UTF-8 is the order of Python's strings."""
+    with atomic_file(path) as stream:
+        stream.writelines(format_entry(key, table[key]) for key in sorted(table))
+
+
+def safe_filename(key: str) -> str:
+    """A file name for an id, distinct for distinct ids, that means nothing to a shell or a path."""
+    name = quote(key, safe="", errors="surrogatepass").replace("~", "%7E")
+    if name.startswith((".", "-")):
+        name = f"%{ord(name[0]):02X}{name[1:]}"
+    if len(name) > _MAX_NAME:
+        import hashlib
+
+        digest = hashlib.sha256(name.encode()).hexdigest()
+        name = f"{name[: _MAX_NAME - len(digest) - 1]}+{digest}"  # quote() never leaves a +
+    return name or "%"

@@ -1,0 +1,70 @@
+"""Sixteen float32 values that a kernel works on at once: one AVX-512 register, or several others.
+
+Lanes have + − × ÷ with each other and with numbers. Places in an array count its elements as if it
+were flat. These definitions in NumPy are the reference; `vectors.py` has what is compiled.
+"""
+
+import numpy as np
+
+from robustfeat.native.calling import Array
+
+LANES = 16
+Lanes = Array
+
+
+def scratch(rows: int) -> Array:
+    """Uninitialised (rows, LANES), with each row on one cache line. Not for use in a kernel."""
+    raw = np.empty((rows + 1) * LANES, np.float32)
+    skip = -raw.ctypes.data // raw.itemsize % LANES
+    return raw[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+def whole(count: int) -> int:
+    """`count`, rounded up to whole lanes. Not for use in a kernel."""
+    return -(-count // LANES) * LANES
+
+
+def full(value: float) -> Lanes:
+    return np.full(LANES, value, np.float32)
+
+
+def ramp() -> Lanes:
+    return np.arange(LANES, dtype=np.float32)
+
+
+def load(array: Array, place: int) -> Lanes:
+    return _at(array, place).copy()
+
+
+def store(array: Array, place: int, values: Lanes) -> None:
+    _at(array, place)[:] = values
+
+
+def transpose(
+    source: Array, start: int, stride: int, target: Array, target_start: int, target_stride: int
+) -> None:
+    """Copy a square of LANES rows, which lie a stride apart, so that its rows become columns."""
+    square = np.array([load(source, start + row * stride) for row in range(LANES)])
+    for row, values in enumerate(square.T):
+        store(target, target_start + row * target_stride, values)
+
+
+def maximum(a: Lanes, b: Lanes) -> Lanes:
+    return np.where(a > b, a, b)
+
+
+def minimum(a: Lanes, b: Lanes) -> Lanes:
+    return np.where(a < b, a, b)
+
+
+def total(values: Lanes) -> np.float32:
+    """The sum, by adding halves."""
+    while len(values) > 1:
+        values = values[: len(values) // 2] + values[len(values) // 2 :]
+    return values[0]
+
+
+def _at(array: Array, place: int) -> Array:
+    if not 0 <= place <= array.size - LANES:
+        raise IndexError(f"{LANES} lanes from {place} do not lie in {array.size} elements")
+    return array.reshape(-1)[place : place + LANES]

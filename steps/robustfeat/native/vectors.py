@@ -1,0 +1,140 @@
+"""Teaches Numba the functions of `lanes.py`, as LLVM's vector instructions.
+
+Numba vectorises long, simple loops by itself, but neither butterflies nor transpositions.
+"""
+
+import inspect
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from robustfeat.native import lanes
+from robustfeat.native.lanes import LANES
+
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_INDICES = ir.VectorType(ir.IntType(32), LANES)
+
+
+class _LanesType(types.Type):
+    pass
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)  # type: ignore[no-untyped-call]
+
+
+_LANES = _LanesType("lanes")
+_ARRAY, _PLACE, _NUMBER = types.Array, types.Integer, types.Number
+
+
+def _define(function: Any, result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) -> None:
+    """`emit(builder, *arguments)` gets arrays as pointers, and numbers spread over the lanes."""
+
+    def typer(*given: Any) -> Any:
+        fits = len(given) == len(kinds) and all(map(isinstance, given, kinds))
+        floats = all(each.dtype == types.float32 for each in given if isinstance(each, _ARRAY))
+        return result if fits and floats else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arguments = []
+        for kind, given, value in zip(kinds, signature.args, values, strict=True):
+            if kind is _ARRAY:
+                value = context.make_array(given)(context, builder, value).data
+            elif kind is _PLACE:
+                value = context.cast(builder, value, given, types.int64)
+            elif kind is _NUMBER:
+                value = _spread(builder, context.cast(builder, value, given, types.float32))
+            arguments.append(value)
+        value = emit(builder, *arguments)
+        return context.get_dummy_value() if result is types.none else value
+
+    typer.__signature__ = _positional(len(kinds))  # type: ignore[attr-defined]
+    type_callable(function)(lambda context: typer)
+    lower_builtin(function, *kinds)(lower)
+
+
+def _positional(count: int) -> inspect.Signature:
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    return inspect.Signature([inspect.Parameter(f"x{n}", kind) for n in range(count)])
+
+
+def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, _INDICES(order))
+
+
+def _spread(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(None), number, _INDICES.element(0))
+    return _shuffle(builder, first, first, [0] * LANES)
+
+
+def _pointer(builder: Any, array: Any, place: Any) -> Any:
+    return builder.bitcast(builder.gep(array, [place]), _VECTOR.as_pointer())
+
+
+def _load(builder: Any, array: Any, place: Any) -> Any:
+    return builder.load(_pointer(builder, array, place), align=4)
+
+
+def _store(builder: Any, array: Any, place: Any, values: Any) -> None:
+    builder.store(values, _pointer(builder, array, place), align=4)
+
+
+def _transpose(builder: Any, *arguments: Any) -> None:
+    """Each round swaps one bit of the row's number with that bit of the column's."""
+    source, start, stride, target, target_start, target_stride = arguments
+
+    def place(start: Any, stride: Any, row: int) -> Any:
+        return builder.add(start, builder.mul(stride, stride.type(row)))
+
+    rows = [_load(builder, source, place(start, stride, row)) for row in range(LANES)]
+    for bit in (1, 2, 4, 8):
+        low = [LANES + n - bit if n & bit else n for n in range(LANES)]
+        orders = {0: low, bit: [n + bit for n in low]}
+        rows = [
+            _shuffle(builder, rows[row & ~bit], rows[row | bit], orders[row & bit])
+            for row in range(LANES)
+        ]
+    for row, values in enumerate(rows):
+        _store(builder, target, place(target_start, target_stride, row), values)
+
+
+def _total(builder: Any, values: Any) -> Any:
+    for half in (8, 4, 2, 1):
+        swapped = _shuffle(builder, values, values, [n ^ half for n in range(LANES)])
+        values = builder.fadd(values, swapped)
+    return builder.extract_element(values, _INDICES.element(0))
+
+
+def _arithmetic(instruction: str) -> Callable[..., Any]:
+    return lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"])
+
+
+def _choice(comparison: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+
+def register() -> None:
+    both = (_LanesType, _LanesType)
+    _define(lanes.full, _LANES, (_NUMBER,), lambda builder, values: values)
+    _define(lanes.ramp, _LANES, (), lambda builder: _VECTOR(list(map(float, range(LANES)))))
+    _define(lanes.load, _LANES, (_ARRAY, _PLACE), _load)
+    _define(lanes.store, types.none, (_ARRAY, _PLACE, _LanesType), _store)
+    _define(lanes.transpose, types.none, (_ARRAY, _PLACE, _PLACE) * 2, _transpose)
+    _define(lanes.maximum, _LANES, both, _choice(">"))
+    _define(lanes.minimum, _LANES, both, _choice("<"))
+    _define(lanes.total, types.float32, (_LanesType,), _total)
+    for instruction, operators in {
+        "fadd": (operator.add, operator.iadd),
+        "fsub": (operator.sub, operator.isub),
+        "fmul": (operator.mul, operator.imul),
+        "fdiv": (operator.truediv, operator.itruediv),
+    }.items():
+        for function in operators:
+            for kinds in (both, (_LanesType, _NUMBER), (_NUMBER, _LanesType)):
+                _define(function, _LANES, kinds, _arithmetic(instruction))

@@ -1,0 +1,28 @@
+import numpy as np
+from scipy.stats import norm, rankdata
+
+from robustfeat.dsp.normalisation.speech_heq import equalise_by, near_speech
+
+
+def test_frames_near_speech():
+    loudness = np.full(300, 0.2)
+    loudness[100:150] = 1
+    # 0.75 of the peak needs 7 loud frames among the 9 that are smoothed.
+    assert np.flatnonzero(near_speech(loudness, 0.75, 30)).tolist() == list(range(72, 178))
+    assert near_speech(np.zeros(5), 0.75, 30).all() and near_speech(-loudness, 0.75, 0).any()
+
+
+def test_kept_frames_are_ranked_among_themselves_and_the_others_keep_their_order():
+    x = np.random.default_rng(0).normal(size=(200, 3)).astype(np.float32)
+    keep = np.arange(200) % 3 == 0
+    found = equalise_by(x, keep)
+    expected = norm.ppf((rankdata(x[keep], axis=0) - 0.5) / keep.sum())
+    np.testing.assert_allclose(found[keep], expected, atol=1e-5)
+    assert (np.diff(np.take_along_axis(found, x.argsort(axis=0), 0), axis=0) >= 0).all()
+
+
+def test_a_change_in_a_long_recording_is_followed():
+    x = np.random.default_rng(1).normal(size=(3000, 2)).astype(np.float32)
+    keep, changed = np.ones(3000, bool), x + 64 * (np.arange(3000) >= 1500)[:, None]
+    far = np.r_[:1300, 1700:3000]
+    np.testing.assert_allclose(equalise_by(changed, keep)[far], equalise_by(x, keep)[far], atol=0.2)
