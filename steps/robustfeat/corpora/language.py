@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, cast
 
-from robustfeat.engines.graphs.lexicon import read_lexicon
+from robustfeat.engines.graphs.lexicon import check_coverage, read_lexicon
 from robustfeat.errors import UserError
 from robustfeat.io.textfile import open_file, stream_lines
 
+SPOKEN_NOISE = "SPN"  # Kaldi's name for the phone of an unknown word
 DIGIT_PHONES = {
     "zero": ("Z IH R OW", "Z IY R OW"),
     "oh": ("OW",),
@@ -26,19 +27,28 @@ DIGIT_PHONES = {
 
 
 def write_lexicons(
-    given: Path | None, text: Mapping[str, list[str]], whole_words: bool, out: Path
+    given: Path | None,
+    text: Mapping[str, list[str]],
+    whole_words: bool,
+    out: Path,
+    unknown_word: str | None = None,
 ) -> None:
     """Write lexicon.txt for the recogniser, and phone_lexicon.txt where pronunciations are known.
 
     The second serves front ends that are fitted on a phone alignment, whatever the recogniser's
-    units are.
+    units are. Phone models need every word of `text` in the lexicon, or else an `unknown_word`,
+    which gets the phone SPN unless the lexicon lists it.
     """
     words = sorted(set().union(*text.values()))
     if not words:
         raise UserError("the training transcripts are all empty.\nCheck the training set's 'text'.")
     phones = []
     if given:
-        lexicon = read_lexicon(given)
+        lexicon = read_lexicon(given, words)
+        if unknown_word is not None:
+            lexicon.setdefault(unknown_word, [(SPOKEN_NOISE,)])
+        elif not whole_words:
+            check_coverage(text, lexicon)
         phones = [" ".join([word, *way]) for word in lexicon for way in lexicon[word]]
     elif all(word.lower() in DIGIT_PHONES for word in words):
         phones = [f"{word} {way}" for word in words for way in DIGIT_PHONES[word.lower()]]

@@ -11,6 +11,7 @@ from robustfeat.engines.graphs import grammar
 from robustfeat.engines.graphs.lexicon import (
     SILENCE,
     Lexicon,
+    check_coverage,
     disambiguate,
     lexicon_fst,
     read_lexicon,
@@ -93,7 +94,7 @@ def prepare_lang(
     out: Path,
 ) -> None:
     """Write a lang directory that both engines, and Kaldi's programs, accept."""
-    entries = read_lexicon(lexicon)
+    entries = read_lexicon(lexicon, set().union(*train_text.values()))
     units = sorted({phone for prons in entries.values() for pron in prons for phone in pron})
     units = [SILENCE, *(unit for unit in units if unit != SILENCE)]
     if len(units) == 1:
@@ -173,17 +174,7 @@ def _known_text(
             utt: [word if word in lexicon else unknown_word for word in words]
             for utt, words in text.items()
         }
-    missing = {word: utt for utt, words in text.items() for word in words if word not in lexicon}
-    if missing:
-        listed = [f"{word} (in {missing[word]})" for word in sorted(missing)[:20]]
-        folded = {word.casefold() for word in lexicon}
-        by_case = any(word.casefold() in folded for word in missing)
-        raise UserError(
-            f"The lexicon lacks {len(missing)} of the transcripts' words: {', '.join(listed)}"
-            + (", …\n" if len(missing) > len(listed) else ".\n")
-            + ("Some differ from its words only in letter case. " if by_case else "")
-            + "Add them, or set `unknown_word` in the corpus file's model section."
-        )
+    check_coverage(text, lexicon)
     return dict(text)
 
 

@@ -2,10 +2,13 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
+from robustfeat.engines.graphs.dictionaries import fit_to_transcripts, without_comments
 from robustfeat.errors import UserError
 from robustfeat.io.textfile import read_lines
 
@@ -14,23 +17,54 @@ Lexicon = dict[str, list[Pronunciation]]
 
 SILENCE = "SIL"
 _RESERVED_WORDS = ("<eps>", "<s>", "</s>", "#0")
+_NUMBERED = re.compile(r"(.+)\(\d+\)")
 _SILENCE_COST = math.log(2)  # a pause is as likely as none
 
 
-def read_lexicon(path: Path) -> Lexicon:
-    """Each word's pronunciations. Alternatives repeat the word, or number it as in `A(2)`."""
-    entries = [(number, line.split()) for number, line in read_lines(path) if line.split()]
+def read_lexicon(path: Path, words: Iterable[str] | None = None) -> Lexicon:
+    """Each word's pronunciations. Alternatives repeat the word, or number it as in `A(2)`.
+
+    Given the `words` of the transcripts, a dictionary as it was published, such as CMUdict, is
+    fitted to them: see `dictionaries.py`. A lexicon in Kaldi's form is never changed.
+    """
+    entries, comments = without_comments(
+        [(number, line.split()) for number, line in read_lines(path)]
+    )
     if not entries:
         raise UserError(f"{path}: the lexicon is empty.\nWrite one 'word phone …' a line.")
-    words = {fields[0] for _, fields in entries}
-    lexicon: Lexicon = {}
+    listed = {fields[0] for _, fields in entries}
+    pairs = []
     for number, (word, *phones) in entries:
         _check_entry(f"{path}:{number}", word, phones)
-        numbered = re.fullmatch(r"(.+)\(\d+\)", word)
-        known = lexicon.setdefault(numbered[1] if numbered and numbered[1] in words else word, [])
-        if tuple(phones) not in known:
-            known.append(tuple(phones))
-    return {word: sorted(lexicon[word]) for word in sorted(lexicon)}
+        numbered = _NUMBERED.fullmatch(word)
+        pairs.append((numbered[1] if numbered and numbered[1] in listed else word, tuple(phones)))
+    if words is not None:
+        pairs = fit_to_transcripts(pairs, set(words), comments, path)
+    lexicon: Lexicon = {}
+    for word, pronunciation in sorted(set(pairs)):
+        lexicon.setdefault(word, []).append(pronunciation)
+    return lexicon
+
+
+def check_coverage(text: Mapping[str, list[str]], lexicon: Lexicon) -> None:
+    """Refuse transcripts with words that the lexicon lacks."""
+    missing = {word: utt for utt, words in text.items() for word in words if word not in lexicon}
+    if not missing:
+        return
+    listed = [f"{word} (in {missing[word]})" for word in sorted(missing)[:20]]
+    hints = ""
+    for difference, plain in (
+        ("letter case", str.casefold),
+        ("how Unicode stores their accents", partial(unicodedata.normalize, "NFC")),
+    ):
+        known = {plain(word) for word in lexicon}
+        if any(plain(word) in known for word in missing):
+            hints += f"Some differ from its words only in {difference}. "
+    raise UserError(
+        f"The lexicon lacks {len(missing)} of the transcripts' words: {', '.join(listed)}"
+        + (", …\n" if len(missing) > len(listed) else ".\n")
+        + f"{hints}Add them, or set `unknown_word` in the corpus file's model section."
+    )
 
 
 def _check_entry(where: str, word: str, phones: list[str]) -> None:
@@ -50,7 +84,7 @@ def _check_entry(where: str, word: str, phones: list[str]) -> None:
         if phone == "<eps>" or phone.startswith("#"):
             raise UserError(
                 f"{where}: '{phone}' cannot be a phone: Kaldi reserves <eps> and names that start "
-                "with #.\nRename it, or remove it if it starts a comment."
+                "with #.\nRename it. If it starts a comment, put a space after the #."
             )
 
 
