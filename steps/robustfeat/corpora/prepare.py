@@ -84,7 +84,8 @@ def prepare(
     # The small things first, so that a mistake in one is reported before the audio is copied.
     out.mkdir(parents=True, exist_ok=True)
     whole_words = corpus.model.get("units", "words") == "words"
-    write_lexicons(source.lexicon, source.splits["train"].text, whole_words, out)
+    unknown_word = corpus.model.get("unknown_word")
+    write_lexicons(source.lexicon, source.splits["train"].text, whole_words, out, unknown_word)
     if source.arpa:
         write_arpa(source.arpa, out / "lm.arpa")
     wants_babble = "babble" in corpus.used_noises and "babble" not in corpus.noises
