@@ -4,7 +4,7 @@ from pathlib import Path
 
 import msgspec
 
-from robustfeat.corpora import an4, aurora2, digits, own, synth
+from robustfeat.corpora import an4, aurora2, crowd, digits, own, synth
 from robustfeat.corpora.config import SPEECH_PATHS
 from robustfeat.corpora.download import fetch_file, file_digest
 from robustfeat.corpora.language import write_arpa, write_lexicons
@@ -105,6 +105,8 @@ def _read_speech(corpus: Corpus, mirror: str | None, quick: bool, allow_pipes: b
     match corpus.reader:
         case "digits":
             return digits.read(corpus, mirror)
+        case "digits-crowd":
+            return crowd.read(corpus, mirror)
         case "an4":
             return an4.read(corpus, mirror)
         case "synth":

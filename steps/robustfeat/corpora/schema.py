@@ -74,6 +74,7 @@ class KaldiSpeech(Section, frozen=True):
 READERS: dict[str, type[Section]] = {
     "kaldi": KaldiSpeech,
     "digits": DigitsSpeech,
+    "digits-crowd": DigitsSpeech,
     "an4": An4Speech,
     "synth": SynthSpeech,
     "aurora2": Aurora2Speech,
