@@ -2,21 +2,26 @@
 
 import logging
 import os
+import shlex
 import shutil
 import subprocess
 import time
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import NamedTuple
 
 from robustfeat.errors import UserError
 from robustfeat.jobs.arguments import Options
 from robustfeat.jobs.job import WRAPPER, Job
+from robustfeat.jobs.late_files import DELAY_SECONDS, refresh
 from robustfeat.jobs.lifetime import exit_on_sigterm, watchdog
 from robustfeat.jobs.local import POLL_SECONDS
 
 log = logging.getLogger(__name__)
 
 MAX_QUERY_SECONDS = 10.0  # squeue is asked less and less often, to spare the controller
-LOG_DELAY_SECONDS = 5.0  # for a log to cross a network file system
+LOG_DELAY_SECONDS = DELAY_SECONDS  # for a log to cross a network file system
+UNSTARTED_SECONDS = 5.0  # the same, for a job that seems to have been cancelled in the queue
 OUTAGE_SECONDS = 600.0  # how long squeue may keep failing
 
 _FAILURES = {
@@ -29,6 +34,16 @@ _FAILURES = {
     "NODE_FAIL": "lost its node",
     "BOOT_FAIL": "got a node that did not boot",
 }
+
+
+class _Array(NamedTuple):
+    id: str
+    cluster: str  # empty for the cluster that Slurm's commands address by default
+
+    @property
+    def where(self) -> list[str]:
+        """The option that sends squeue or scancel to this array's cluster."""
+        return [f"--clusters={self.cluster}"] if self.cluster else []
 
 
 def run_slurm(
@@ -45,13 +60,26 @@ def run_slurm(
     # The name is known before the id is, so a signal during submission can cancel the array too.
     name = f"{jobs[0].log.name.partition('.')[0]}-{os.urandom(4).hex()}"
     name = "".join(c if c.isascii() and c.isalnum() else "-" for c in name)
-    cancel = f"scancel --user={os.getuid()} --name={name}"
-    with exit_on_sigterm(), watchdog(cancel):
+    cancel = ["scancel", f"--user={os.getuid()}", f"--name={name}"]
+    where = _clusters_asked_for(options)
+    with exit_on_sigterm(), ExitStack() as guards:
+        guards.enter_context(watchdog(shlex.join(cancel + where)))
         try:
-            _wait(_submit(jobs, options, name), jobs, poll)
+            array = _submit(jobs, options, name)
+            if array.where and array.where != where:
+                where = array.where
+                guards.enter_context(watchdog(shlex.join(cancel + where)))
+            _wait(array, jobs, poll)
         except BaseException:
-            subprocess.run(cancel.split(), check=False, start_new_session=True)
+            subprocess.run(cancel + where, check=False, start_new_session=True)
             raise
+
+
+def _clusters_asked_for(options: Options) -> list[str]:
+    """Where the array may be, until sbatch says which cluster took it."""
+    names = [value for name, value in options.queue if name in ("-M", "--cluster", "--clusters")]
+    chosen = names[-1] if names else os.environ.get("SBATCH_CLUSTERS")
+    return [f"--clusters={chosen}"] if chosen else []
 
 
 def sbatch_options(options: Options) -> list[str]:
@@ -71,8 +99,8 @@ def sbatch_options(options: Options) -> list[str]:
     return words
 
 
-def _submit(jobs: Sequence[Job], options: Options, name: str) -> str:
-    """Hand the array to sbatch, and return its id."""
+def _submit(jobs: Sequence[Job], options: Options, name: str) -> _Array:
+    """Hand the array to sbatch, which answers `id` or `id;cluster`."""
     cases = "".join(f"{job.number}) {job.variables()} ;;\n" for job in jobs)
     script = f"#!/usr/bin/env bash\ncase $SLURM_ARRAY_TASK_ID in\n{cases}esac{WRAPPER}"
     limit = f"%{options.max_jobs_run}" if options.max_jobs_run else ""
@@ -92,33 +120,47 @@ def _submit(jobs: Sequence[Job], options: Options, name: str) -> str:
             f"sbatch refused the jobs:\n{done.stderr.decode(errors='replace').strip()}\n"
             "Check the options in cmd.sh."
         )
-    return answer[-1].partition(";")[0]
+    array_id, _, cluster = answer[-1].partition(";")
+    return _Array(array_id, cluster)
 
 
-def _wait(array_id: str, jobs: Sequence[Job], poll: Callable[[], None]) -> None:
+def _wait(array: _Array, jobs: Sequence[Job], poll: Callable[[], None]) -> None:
+    """A job is over once its log is whole here too, since its outputs travel the same way."""
     started = time.monotonic()
-    last_seen = dict.fromkeys(jobs, started)  # of the unfinished jobs
-    while last_seen:
+    last_active = dict.fromkeys(jobs, started)  # of the unfinished jobs
+    last_state: dict[Job, str] = {}
+    while last_active:
         pause = min(MAX_QUERY_SECONDS, (time.monotonic() - started) / 10)
         _sleep(pause, poll)
-        states = _states(array_id, poll)
+        states = _states(array, poll)
         now = time.monotonic()
-        for job in list(last_seen):
-            state = states.get(job.number)
+        for folder in {job.log.parent for job in last_active}:
+            refresh(folder)
+        for job in list(last_active):
+            which = f"(Slurm job {array.id}_{job.number})"
+            if state := states.get(job.number):
+                last_state[job] = state
             if state in _FAILURES:
-                raise job.failure(f"(Slurm job {array_id}_{job.number}) {_FAILURES[state]}")
+                raise job.failure(f"{which} {_FAILURES[state]}")
+            if state not in (None, "COMPLETED"):
+                last_active[job] = now
+                continue
             # Slurm forgets a job some time after its end, and at once if it never started.
-            if state == "COMPLETED" or (state is None and job.logged_status() == 0):
-                del last_seen[job]
-            elif state is not None:
-                last_seen[job] = now
-            elif now - last_seen[job] > pause + LOG_DELAY_SECONDS:
-                raise job.failure(f"(Slurm job {array_id}_{job.number}) failed or was cancelled")
+            unstarted = last_state.get(job) == "PENDING" and bool(states)
+            delay = min(UNSTARTED_SECONDS, LOG_DELAY_SECONDS) if unstarted else LOG_DELAY_SECONDS
+            overdue = now - last_active[job] > pause + delay
+            status = job.logged_status()
+            completed = last_state.get(job) == "COMPLETED"
+            if status == 0 or (completed and (overdue or job.log.is_char_device())):
+                del last_active[job]
+            elif overdue or (status and not completed):
+                raise job.failure(f"{which} failed or was cancelled")
 
 
-def _states(array_id: str, poll: Callable[[], None]) -> dict[int, str]:
+def _states(array: _Array, poll: Callable[[], None]) -> dict[int, str]:
     """The state of each task that Slurm still knows. Waits out a controller that is down."""
-    command = ["squeue", "--noheader", "--array", "--states=all", "--format=%K %T", "-j", array_id]
+    command = ["squeue", "--noheader", "--array", "--states=all", "--format=%K %T"]
+    command += [*array.where, "-j", array.id]
     # A user's SQUEUE_PARTITION or the like would hide our jobs.
     env = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
     deadline = time.monotonic() + OUTAGE_SECONDS
@@ -128,7 +170,7 @@ def _states(array_id: str, poll: Callable[[], None]) -> dict[int, str]:
             rows = (line.partition(" ") for line in done.stdout.splitlines())
             return {int(task): state.strip() for task, _, state in rows if task.isdecimal()}
         if time.monotonic() > deadline:
-            raise UserError(f"squeue keeps failing on job {array_id}:\n{done.stderr.strip()}")
+            raise UserError(f"squeue keeps failing on job {array.id}:\n{done.stderr.strip()}")
         log.warning("squeue failed, and will be asked again: %s", done.stderr.strip())
         _sleep(MAX_QUERY_SECONDS, poll)
 
