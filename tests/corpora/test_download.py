@@ -1,7 +1,10 @@
+import errno
+import fcntl
 import hashlib
 import io
 import socket
 import tarfile
+import tempfile
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -12,6 +15,7 @@ from robustfeat.corpora import download
 from robustfeat.corpora.download import Unreachable, fetch_file, fetch_tree
 from robustfeat.corpora.schema import Download
 from robustfeat.errors import UserError
+from robustfeat.io import transfer
 
 COMMIT = "c" * 40
 FILES = {"index": b"a.wav b.wav", "wav/a.wav": b"first" * 999, "wav/b.wav": b"second"}
@@ -42,6 +46,11 @@ def archive(files):
             member.size = len(content)
             tar.addfile(member, io.BytesIO(content))
     return packed.getvalue()
+
+
+@pytest.fixture(autouse=True)
+def no_pauses(monkeypatch):
+    monkeypatch.setattr(transfer, "FIRST_PAUSE", 0)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -90,6 +99,31 @@ def test_a_download_is_fetched_once(server, cached, mirrored):
     assert len(server.asked) == (4 if mirrored else 2)
     assert all(path.startswith("/mirror/") == mirrored for path in server.asked)
     assert len(cached()) == 2
+
+
+def test_a_tree_can_be_one_folder_of_its_repository(server):
+    inside = {f"data/digits/{name}": content for name, content in FILES.items()}
+    server.pages[ARCHIVE] = archive(inside | {"data/digits2/x": b"", "index": b"other"})
+    root = fetch_tree(replace(TREE, path="data/digits"), None, listing)
+    assert {str(path.relative_to(root)) for path in root.rglob("*") if path.is_file()} == {*FILES}
+
+
+def test_a_download_needs_no_flock(server, monkeypatch, cached):
+    def unsupported(*args):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    assert fetch_file(FILE, None).read_bytes() == NOISE
+    assert len(cached()) == 1
+
+
+def test_a_download_needs_no_writable_cache(server, monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("ROBUSTFEAT_CACHE", str(tmp_path / "file/cache"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    for _ in range(2):
+        assert fetch_file(FILE, None).read_bytes() == NOISE
+    assert len(server.asked) == 1
 
 
 def test_a_damaged_cache_and_a_killed_download_are_mended(server, cached, tmp_path):

@@ -11,11 +11,14 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from urllib.parse import quote, urlsplit
 
 from robustfeat.corpora.schema import Download
 from robustfeat.errors import UserError
+from robustfeat.io.transfer import OFFLINE_ADVICE, download
+from robustfeat.io.transfer import Unreachable as Unreachable
+from robustfeat.jobs.lock import locked
 
 log = logging.getLogger(__name__)
 
@@ -24,15 +27,10 @@ ARCHIVES, RAW_FILES = "https://github.com", "https://raw.githubusercontent.com"
 CACHE_VARIABLE = "ROBUSTFEAT_CACHE"
 TIMEOUT = (3.0, 10.0)  # s: to connect, and between two pieces of an answer
 LOOKUP_TIMEOUT = 6.0  # s: long enough for a resolver to try its second server
-OFFLINE_ADVICE = "Check the network, or name an offline copy with --mirror (see docs/benchmark.md)."
 
 # Names a tree's files, given its root. A web server cannot be listed, so the names may come from
 # the tree itself: each file is in place before the next name is asked for.
 Listing = Callable[[Path], Iterable[str]]
-
-
-class Unreachable(UserError):
-    """The network or the mirror cannot be reached, as opposed to holding the wrong data."""
 
 
 def file_digest(path: Path) -> str:
@@ -62,11 +60,11 @@ def fetch_file(item: Download, mirror: str | None) -> Path:
 
 
 def fetch_tree(item: Download, mirror: str | None, listing: Listing) -> Path:
-    """The root of a checked copy of a repository's files."""
+    """The root of a checked copy of a repository's files, or of its folder `item.path`."""
 
     def from_archive(url: str, root: Path) -> None:
         _download(url, archive := root.with_name("archive"))
-        _unpack(archive, root, url)
+        _unpack(archive, item.path, root, url)
 
     def file_by_file(url: str, root: Path) -> None:
         for name in listing(root):
@@ -97,6 +95,8 @@ def _fetch(
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError) as error:
             name = Path(error.filename).name
             return f"{name} is missing" if path.is_dir() else "it is missing"
+        except PermissionError:
+            return "you may not read it"
         return None if found == item.sha256 else f"its checksum is {found}, not {item.sha256}"
 
     expected = f"{item.repository} at commit {item.commit[:12]}"
@@ -111,6 +111,10 @@ def _fetch(
     cached = _cache_folder() / f"{item.sha256[:16]}-{PurePosixPath(item.mirror).name}"
     if not fault(cached):
         return cached
+    if (folder := _writable(cached.parent)) != cached.parent:
+        cached = folder / cached.name
+        if not fault(cached):
+            return cached
     log.info("downloading %s", url)
     _check_name_service(url)
     with _staging(cached.parent) as staging:
@@ -143,14 +147,26 @@ def _cache_folder() -> Path:
     return Path(os.environ.get(CACHE_VARIABLE) or pooch.os_cache("robustfeat")).absolute()
 
 
+def _writable(cache: Path) -> Path:
+    """The cache or, where it cannot be written to, as in some containers, a temporary stand-in."""
+    with suppress(OSError):
+        cache.mkdir(parents=True, exist_ok=True)
+        if os.access(cache, os.W_OK):
+            return cache
+    with suppress(OSError):
+        stand_in = Path(gettempdir(), f"robustfeat-{os.getuid()}")
+        stand_in.mkdir(mode=0o700, exist_ok=True)
+        if stand_in.lstat().st_uid == os.getuid():
+            return stand_in
+    raise UserError(
+        f"cannot keep downloads in {cache}.\nSet {CACHE_VARIABLE} to a writable folder."
+    )
+
+
 @contextmanager
 def _staging(cache: Path) -> Iterator[Path]:
     """A scratch folder in the cache. Runs share the cache, so they download in turn."""
-    import fcntl
-
-    cache.mkdir(parents=True, exist_ok=True)
-    with (cache / ".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked(cache):
         for leftover in cache.glob(".partial-*"):  # of a run that was killed
             shutil.rmtree(leftover)
         with TemporaryDirectory(prefix=".partial-", dir=cache) as staging:
@@ -179,34 +195,20 @@ def _check_name_service(url: str) -> None:
 
 
 def _download(url: str, path: Path) -> None:
-    import pooch
-    import requests
-
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16)(url, str(path), None)
-    except requests.RequestException as error:
-        began = path.is_file() and path.stat().st_size > 0
-        if began or isinstance(error, requests.exceptions.ChunkedEncodingError):
-            raise UserError(
-                f"{url}: the download was cut off.\nNothing was kept; try again."
-            ) from None
-        if error.response is None:
-            cause = "no answer in time" if isinstance(error, requests.Timeout) else "no connection"
-            raise Unreachable(f"cannot reach {url}: {cause}.\n{OFFLINE_ADVICE}") from None
-        status = error.response.status_code
-        # A proxy that blocks the site, or a server that is down, says nothing about the data.
-        kind = UserError if status in (404, 410) else Unreachable
-        raise kind(f"cannot get {url}: HTTP status {status}.\n{OFFLINE_ADVICE}") from None
+    download(url, path, TIMEOUT)
 
 
-def _unpack(archive: Path, root: Path, url: str) -> None:
-    """The archive's plain files, without the one folder that GitHub wraps them in."""
+def _unpack(archive: Path, folder: str, root: Path, url: str) -> None:
+    """The plain files in this folder of the repository, which GitHub wraps in one more."""
+    wanted = PurePosixPath(folder).parts
     root.mkdir()
     try:
         with tarfile.open(archive, "r|gz") as tar:
             for member in tar:
                 parts = PurePosixPath(member.name).parts[1:]
+                if parts[: len(wanted)] != wanted:
+                    continue
+                parts = parts[len(wanted) :]
                 content = tar.extractfile(member) if member.isfile() else None
                 if content and parts and ".." not in parts:
                     path = root.joinpath(*parts)
