@@ -2,4 +2,4 @@
 
 from robustfeat.compat import forward_to
 
-__getattr__ = forward_to(f"{__name__}.kaldi_engine", "KaldiEngine")
+__getattr__ = forward_to(f"{__name__}.kaldi_engine", "KaldiEngine", "missing_programs")
