@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory, gettempdir
+from tempfile import TemporaryDirectory
 from urllib.parse import quote, urlsplit
 
 from robustfeat.corpora.schema import Download
@@ -19,6 +19,7 @@ from robustfeat.errors import UserError
 from robustfeat.io.transfer import OFFLINE_ADVICE, download
 from robustfeat.io.transfer import Unreachable as Unreachable
 from robustfeat.jobs.lock import locked
+from robustfeat.native.temporary import private_folder
 
 log = logging.getLogger(__name__)
 
@@ -144,7 +145,10 @@ def _mirror_folder(mirror: str) -> Path:
 def _cache_folder() -> Path:
     import pooch
 
-    return Path(os.environ.get(CACHE_VARIABLE) or pooch.os_cache("robustfeat")).absolute()
+    if chosen := os.environ.get(CACHE_VARIABLE):
+        return Path(chosen).absolute()
+    usual = Path(pooch.os_cache("robustfeat"))  # for a user with no home, this starts with ~
+    return usual if usual.is_absolute() else private_folder(create=True) or usual.absolute()
 
 
 def _writable(cache: Path) -> Path:
@@ -153,11 +157,8 @@ def _writable(cache: Path) -> Path:
         cache.mkdir(parents=True, exist_ok=True)
         if os.access(cache, os.W_OK):
             return cache
-    with suppress(OSError):
-        stand_in = Path(gettempdir(), f"robustfeat-{os.getuid()}")
-        stand_in.mkdir(mode=0o700, exist_ok=True)
-        if stand_in.lstat().st_uid == os.getuid():
-            return stand_in
+    if stand_in := private_folder(create=True):
+        return stand_in
     raise UserError(
         f"cannot keep downloads in {cache}.\nSet {CACHE_VARIABLE} to a writable folder."
     )

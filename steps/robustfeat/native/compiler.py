@@ -29,9 +29,7 @@ def compile_kernel(function: Callable[..., None], kinds: tuple[Kind, ...]) -> by
 
     In NumPy's C interface, an array's first field points to its data and its third to its shape.
     """
-    for each in (*HELPERS, function):
-        register_jitable(**_OPTIONS)(each)
-    HELPERS.clear()
+    _register(*HELPERS, function)
     words: dict[str, Any] = {}
     arguments = []
     for index, kind in enumerate(kinds):
@@ -55,6 +53,20 @@ def compile_kernel(function: Callable[..., None], kinds: tuple[Kind, ...]) -> by
     if outside := [name for name in needed if not name.startswith(("llvm.", "sqrt"))]:
         raise TypeError(f"kernel {function.__name__} may raise or allocate: it calls {outside}")
     return machine.emit_object(module)
+
+
+def compile_plainly(function: Callable[..., None], arguments: list[Any]) -> Callable[..., None]:
+    """By `numba.njit`, which obeys Numba's settings, and takes its time again in each process."""
+    _register(*HELPERS)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    return dispatcher
+
+
+def _register(*functions: Callable[..., Any]) -> None:
+    for function in functions:
+        register_jitable(**_OPTIONS)(function)
+    HELPERS.clear()
 
 
 def _keep_only_entry(module: Any, machine: Any) -> None:

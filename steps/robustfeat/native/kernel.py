@@ -5,7 +5,8 @@ the MFCCs of several hours of audio, and 100 MB. Loading object code needs only 
 
 A kernel takes arrays, integers and floats. It writes into arrays that its caller made, returns
 nothing, and can neither allocate nor raise, which rules out a `range` with a variable step. Nothing
-checks its indices, so the caller checks shapes.
+checks its indices, so the caller checks shapes. It must also run as plain Python, which is
+the last of the slower paths in `fallback.py`.
 """
 
 import ctypes
@@ -14,20 +15,26 @@ import inspect
 import os
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from robustfeat.native import fallback
 from robustfeat.native.calling import ENTRY, HEAD_WORDS, HELPERS, Kind, host, target_machine
+from robustfeat.native.temporary import private_folder
 
 P = ParamSpec("P")
 F = TypeVar("F", bound=Callable[..., Any])
 _DIGEST_BYTES = 32
 _FLOATS = (float, np.floating)
 _lock = threading.Lock()  # LLVM is not thread-safe
+# A process that was forked while another thread held the lock would wait for it forever.
+os.register_at_fork(
+    before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+)
 _engines: list[object] = []  # they own the loaded code
 
 
@@ -42,7 +49,9 @@ class Kernel(Generic[P]):
 
     def __init__(self, function: Callable[P, None]) -> None:
         self.function = function
-        self._source = _source(inspect.getfile(function))  # now, before anyone can edit the file
+        self._source: str | None = None  # stays None for a function that has no file
+        with suppress(OSError):
+            self._source = _source(inspect.getfile(function))  # now, before anyone can edit it
         self._loaded: dict[tuple[Kind, ...], Callable[..., None]] = {}
 
     def __call__(self, *args: P.args, **_: P.kwargs) -> None:
@@ -58,22 +67,44 @@ class Kernel(Generic[P]):
                 words.append(kind(value))  # type: ignore[arg-type, call-overload]
         if (key := tuple(kinds)) not in self._loaded:
             with _lock:
-                self._loaded[key] = _load(_object_code(self.function, self._source, key), key)
+                if key not in self._loaded:
+                    self._loaded[key] = self._prepare(key, words)
         self._loaded[key](*words)
 
+    def _prepare(self, kinds: tuple[Kind, ...], words: list[Any]) -> Callable[..., None]:
+        if switch := fallback.debugging_switch():
+            fallback.warn_of_switch(switch)
+        else:
+            try:
+                _check_array_layout()
+                return _load(_object_code(self.function, self._source, kinds), kinds)
+            except Exception as error:
+                fallback.warn_of_failure(error)
+        places = [n + sum(isinstance(kind, tuple) for kind in kinds[:n]) for n in range(len(kinds))]
+        slower = fallback.slower_kernel(self.function, [words[place] for place in places])
+        return lambda *words: slower(*(words[place] for place in places))
 
-def cache_folders() -> list[Path]:
+
+def cache_folders(*, create: bool = False) -> Iterator[Path]:
     """Where object code is kept: in the first of these that can be written to."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, "robustfeat")]
-    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return [Path(__file__).with_name("__pycache__"), Path(own, "robustfeat", "kernels")]
+        yield Path(chosen, "robustfeat")
+        return
+    yield Path(__file__).with_name("__pycache__")
+    if os.path.isabs(own := os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")):
+        yield Path(own, "robustfeat", "kernels")
+    if temporary := private_folder(create=create):
+        yield temporary / "kernels"
 
 
-def _object_code(function: Callable[..., None], source: str, kinds: tuple[Kind, ...]) -> bytes:
+def _object_code(
+    function: Callable[..., None], source: str | None, kinds: tuple[Kind, ...]
+) -> bytes:
     """A file's name covers the source and the processor, so unlike nodes can share a folder."""
     import llvmlite
 
+    if source is None:
+        return _compile(function, kinds)
     identity = (source, kinds, host(), llvmlite.__version__, HEAD_WORDS)
     name = f"{function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:24]}.kernel"
     for folder in cache_folders():
@@ -81,10 +112,8 @@ def _object_code(function: Callable[..., None], source: str, kinds: tuple[Kind, 
             stored = (folder / name).read_bytes()
             if hashlib.sha256(code := stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
                 return code
-    from robustfeat.native.compiler import compile_kernel
-
-    code = compile_kernel(function, kinds)
-    for folder in cache_folders():
+    code = _compile(function, kinds)
+    for folder in cache_folders(create=True):
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=folder) as staging:
@@ -92,6 +121,21 @@ def _object_code(function: Callable[..., None], source: str, kinds: tuple[Kind, 
                 os.replace(Path(staging, name), folder / name)
             break
     return code
+
+
+def _compile(function: Callable[..., None], kinds: tuple[Kind, ...]) -> bytes:
+    from robustfeat.native.compiler import compile_kernel
+
+    return compile_kernel(function, kinds)
+
+
+def _check_array_layout() -> None:
+    """Object code reads an array's data and shape from where NumPy has always kept them."""
+    array = np.empty((2, 3))
+    fields = (ctypes.c_size_t * (HEAD_WORDS + 3)).from_address(id(array))[HEAD_WORDS:]
+    shape = ctypes.c_ssize_t * 2
+    if fields[0] != array.ctypes.data or shape.from_address(fields[2])[:] != [2, 3]:
+        raise RuntimeError("this NumPy lays its arrays out in another way")
 
 
 def _source(file: str) -> str:
@@ -108,10 +152,12 @@ def _load(code: bytes, kinds: tuple[Kind, ...]) -> Callable[..., None]:
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _engines.append(engine)
+    if not (address := engine.get_function_address(ENTRY)):
+        raise RuntimeError("the object code has no entry")
     words: list[Any] = []
     for kind in kinds:
         if isinstance(kind, tuple):
             words += [ctypes.py_object] * 2
         else:
             words.append(ctypes.c_double if kind is float else ctypes.c_int64)
-    return ctypes.CFUNCTYPE(None, *words)(engine.get_function_address(ENTRY))
+    return ctypes.CFUNCTYPE(None, *words)(address)

@@ -91,7 +91,7 @@ def _add(tallies: Array, sign: int, counts: Array) -> None:
     """Unsigned counts wrap around, and come out right."""
     for k in range(len(counts)):
         count = tallies[0, k] + tallies[1, k] + tallies[2, k] + tallies[3, k]
-        counts[k] = counts[k] + sign * count
+        counts[k] = counts.dtype.type(counts[k] + sign * count)
 
 
 @Kernel

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from robustfeat.engines.datatypes import Matrix
 from robustfeat.engines.models.mixture import Mixture
 from robustfeat.native.fast_exp import exp_negative
+from robustfeat.native.jit import jit
 
 _BLOCK = 256  # frames scored at once, so that the scores stay in the cache
 
@@ -50,7 +50,7 @@ class Scorer:
         return self._coefficients[streams]
 
 
-@numba.njit(cache=True)
+@jit()
 def _expand(feats: Matrix, weights: Matrix, centre: Matrix, scale: Matrix) -> Matrix:
     """A row [w x², w x, 1, w − 1] for each frame, then zeros to fill whole vector registers."""
     dim, streams = feats.shape[1], weights.shape[1]
@@ -66,7 +66,7 @@ def _expand(feats: Matrix, weights: Matrix, centre: Matrix, scale: Matrix) -> Ma
     return terms
 
 
-@numba.njit(cache=True, fastmath={"contract"})
+@jit(fastmath={"contract"})
 def _sum_exponentials(scores: Matrix, firsts: NDArray[np.intp]) -> tuple[Matrix, Matrix]:
     """Over each mixture's rows of `scores`: the largest, and the sum of exp(score − largest)."""
     frames = scores.shape[1]

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,6 +14,7 @@ from robustfeat.engines.datatypes import Alignment, Matrix
 from robustfeat.errors import UserError
 from robustfeat.io.arrays import load_arrays, save_arrays
 from robustfeat.native.fast_exp import exp_negative
+from robustfeat.native.jit import jit
 
 FILE = "tied.npz"
 FORMAT = 1
@@ -189,7 +189,7 @@ def _expanded(means: Array, variances: Array) -> tuple[Array, Array]:
     return np.hstack([-0.5 / variances, means / variances]), constants
 
 
-@numba.njit(cache=True, fastmath={"contract"})
+@jit(fastmath={"contract"})
 def _relative(scores: Matrix) -> tuple[Matrix, Matrix]:
     """Log-densities (gaussians, frames), in place, as shares of each frame's peak; and the peak."""
     peak = scores[0].copy()

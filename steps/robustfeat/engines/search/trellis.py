@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from robustfeat.engines.datatypes import Matrix
 from robustfeat.engines.graphs.graph import Arcs
+from robustfeat.native.jit import jit
 from robustfeat.native.kernel import Kernel
 from robustfeat.native.lanes import LANES, full, load, minimum, scratch, store
 
@@ -153,7 +153,7 @@ def _forward_alone(
             now[targets[arc], 0] = min(now[sources[arc], 0] + costs[arc], now[targets[arc], 0])
 
 
-@numba.njit(cache=True)
+@jit()
 def _trace(
     net: Network, costs: Matrix, scores: Matrix, trellis: Matrix, lane: int, t: int, state: int
 ) -> Ints:

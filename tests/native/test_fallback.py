@@ -1,0 +1,136 @@
+"""The slower paths give the same results, with one warning."""
+
+import gc
+import os
+import subprocess
+import sys
+import threading
+
+import numba
+import numpy as np
+import pytest
+
+from robustfeat.dsp.normalisation.qlsmn import qlsmn
+from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.frontend import Frontend
+from robustfeat.io.audio import Audio
+from robustfeat.native import fallback, kernel
+from robustfeat.native.jit import jit
+from robustfeat.native.kernel import Kernel
+from speechlike import labels_of, speechlike
+
+
+@pytest.fixture
+def forget(monkeypatch):
+    """Make the kernels load anew, as in another process. Their code is put back afterwards."""
+
+    def forget():
+        monkeypatch.setattr(fallback, "_warned", threading.Lock())
+        for each in gc.get_objects():
+            if type(each) is Kernel:
+                monkeypatch.setattr(each, "_loaded", {})
+
+    return forget
+
+
+def test_every_system_gives_the_same_features_as_plain_python(forget, monkeypatch, caplog):
+    speech = {f"u{n}": speechlike(n) for n in range(10)}
+    audio = [(utt, Audio(x.astype(np.float32), 8000)) for utt, (x, _) in speech.items()]
+    labels = {utt: labels_of(part, 8000) for utt, (_, part) in speech.items()}
+    frontends = {
+        system.name: Frontend(system, fit(system, lambda: audio, labels))
+        for system in Catalogue().select(["all"])
+    }
+    samples = speechlike(99, seconds=0.3)[0]
+    samples[:400] = 0
+    forget()
+    caplog.clear()
+    fast = {name: frontend(samples, 8000) for name, frontend in frontends.items()}
+    assert "slower path" not in caplog.text  # no shipped kernel needs one
+
+    forget()
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    differences = {
+        name: float(np.abs(frontend(samples, 8000) - fast[name]).max() / fast[name].std())
+        for name, frontend in frontends.items()
+    }
+    assert {name: size for name, size in differences.items() if not size < 1e-3} == {}
+    assert caplog.text.count("NUMBA_DISABLE_JIT=1 is set") == 1
+
+
+def broken(*args):
+    raise AttributeError("Numba has moved on")
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        ["kernel._check_array_layout"],
+        ["kernel._object_code", "compiler.compile_plainly"],
+        ["kernel._load", "compiler.compile_plainly"],
+    ],
+)
+def test_a_failure_anywhere_gives_the_same_by_a_slower_path(forget, monkeypatch, caplog, parts):
+    power = np.random.default_rng(0).gamma(2, 1000, (20, 9)).astype(np.float32)
+    expected = qlsmn(power, 0.8)
+    forget()
+    for part in parts:
+        monkeypatch.setattr(f"robustfeat.native.{part}", broken)
+    np.testing.assert_allclose(qlsmn(power, 0.8), expected, rtol=1e-6)
+    (warning,) = caplog.messages
+    assert "Numba has moved on" in warning
+
+
+USER = """
+import numpy as np
+from robustfeat.dsp.spectra.spectrum import frame_energy
+from robustfeat.engines.models.scorer import _sum_exponentials
+print(frame_energy(np.resize(np.float32([3, -3]), 200), 8000)[0])
+print(_sum_exponentials(np.zeros((4, 1), np.float32), np.array([0, 4]))[1][0, 0])
+"""
+
+
+@pytest.mark.parametrize("setting", ["NUMBA_DISABLE_JIT=1", "NUMBA_OPT=0", "NUMBA_BOUNDSCHECK=1"])
+def test_numbas_switches_warn_once_and_leave_the_cache_alone(tmp_path, setting):
+    env = os.environ | dict([setting.split("=")], NUMBA_CACHE_DIR=str(tmp_path))
+    done = subprocess.run([sys.executable, "-c", USER], env=env, capture_output=True, text=True)
+    assert done.stdout.split() == ["1800.0", "4.0"], done.stderr
+    (warning,) = done.stderr.splitlines()
+    assert warning.startswith(f"{setting} is set")
+    assert not list(tmp_path.iterdir())
+
+
+def twice(x):
+    return 2 * x
+
+
+def test_jit_needs_no_folder_to_write_to(monkeypatch, caplog):
+    monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refused)
+    with pytest.raises(RuntimeError, match="no locator"):
+        numba.njit(cache=True)(twice)
+    assert jit()(twice)(21) == 42
+    assert not caplog.messages
+
+
+def refused(*args):
+    raise PermissionError
+
+
+def test_jit_outlives_a_damaged_cache(monkeypatch, tmp_path):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert jit()(twice)(21) == 42
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:20])
+    assert jit()(twice)(21) == 42
+
+
+def test_without_a_home_kernels_are_kept_in_a_private_temporary_folder(monkeypatch, tmp_path):
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("os.path.expanduser", lambda path: path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    _, last = kernel.cache_folders(create=True)
+    assert last.is_relative_to(tmp_path)
+    last.parent.chmod(0o777)  # code that others could have written must not be loaded
+    assert len(list(kernel.cache_folders())) == 1
