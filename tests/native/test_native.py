@@ -18,6 +18,7 @@ from robustfeat.dsp.wavelets.cwt import cwt
 from robustfeat.dsp.wavelets.wavelet_packets import packet_energies
 from robustfeat.frontend.step import may_defer
 from robustfeat.frontend.steps.cepstral import Mel, PowerSpectrum
+from robustfeat.native.compiler import compile_kernel
 from robustfeat.native.kernel import Kernel
 
 
@@ -57,13 +58,8 @@ def test_machine_code_agrees_with_the_python_that_checks_every_index(monkeypatch
         kernel.function(*(np.ascontiguousarray(a) if np.ndim(a) else a for a in args))
 
     monkeypatch.setattr(Kernel, "__call__", interpreted)
-    monkeypatch.setattr("robustfeat.dsp.entropy.histograms._add", add_with_wrapping)
     expected = METHODS[method](x)
     np.testing.assert_allclose(compiled, expected, rtol=1e-4, atol=1e-6 * np.abs(expected).max())
-
-
-def add_with_wrapping(tallies, sign, counts):
-    counts += (sign * tallies.sum(axis=0)).astype(counts.dtype)
 
 
 @pytest.mark.parametrize(
@@ -115,14 +111,13 @@ def test_a_users_subclass_of_a_fused_step_gets_and_gives_real_arrays():
     assert not may_defer(Halved(), Mel()) and not may_defer(PowerSpectrum(), Root())
 
 
-def test_a_kernel_that_could_raise_is_refused():
-    @Kernel
+def test_a_kernel_that_could_raise_is_refused_as_object_code():
     def checked(x):
         if x[0] < 0:
             raise ValueError
 
     with pytest.raises(TypeError, match="may raise or allocate"):
-        checked(np.ones(1))
+        compile_kernel(checked, ((np.dtype(float), 1),))
 
 
 USER = """
