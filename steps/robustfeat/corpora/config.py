@@ -36,8 +36,8 @@ def load_corpus(name_or_file: str | Path) -> Corpus:
     speech = convert(corpus.speech, READERS[corpus.reader], f"{where}: speech")
     name = unicodedata.normalize("NFC", corpus.name)  # macOS splits the accents off file names
     corpus = _with_defaults(replace(corpus, name=name, speech=speech))
-    for problem in (_name_problem(corpus), _noise_problem(corpus), _set_problem(corpus)):
-        if problem:
+    for check in (_name_problem, _group_problem, _noise_problem, _room_problem, _set_problem):
+        if problem := check(corpus):
             raise UserError(f"{where}: {problem}")
     return corpus
 
@@ -80,9 +80,9 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
         base = {key: value for key, value in base.items() if key not in TIED_TO_READER}
     if "sets" in own:  # replaced whole, or a file could never have fewer than its base
         base.pop("sets", None)
-    noises = own.get("noises")
-    if isinstance(noises, dict) and any(isinstance(value, str) for value in noises.values()):
-        base.pop("licensed", None)  # the user's recordings end up in the audio
+    for section in (own.get("noises"), own.get("rooms")):
+        if isinstance(section, dict) and any(isinstance(v, str | list) for v in section.values()):
+            base.pop("licensed", None)  # the user's recordings end up in the audio
     return _merge(base, own)
 
 
@@ -95,12 +95,19 @@ def _merge(base: Any, own: Any) -> Any:
 def _anchor_paths(settings: dict[str, Any], folder: Path) -> None:
     """Make the paths absolute, in place. Values of the wrong type are left for `convert`."""
 
+    def absolute(value: Any) -> Any:
+        if isinstance(value, list):
+            return [absolute(item) for item in value]
+        is_path = isinstance(value, str)
+        return str(folder.resolve() / os.path.expanduser(value)) if is_path else value
+
     def anchor(section: Any, keys: tuple[str, ...] | None) -> None:
         for key, value in section.items() if isinstance(section, dict) else ():
-            if isinstance(value, str) and (keys is None or key in keys):
-                section[key] = str(folder.resolve() / os.path.expanduser(value))
+            if keys is None or key in keys:
+                section[key] = absolute(value)
 
     anchor(settings.get("noises"), None)
+    anchor(settings.get("rooms"), None)
     anchor(speech := settings.get("speech"), SPEECH_PATHS)
     if isinstance(speech, dict) and isinstance(speech.get("noisy_tests"), list):
         for test in speech["noisy_tests"]:
@@ -116,7 +123,8 @@ def _with_defaults(corpus: Corpus) -> Corpus:
         grammar = "arpa" if speech.arpa else "bigram" if speech.lexicon else "loop"
         model = {"units": "phones" if speech.lexicon else "words", "grammar": grammar} | model
     sources = [getattr(speech, "download", None), *map(corpus.noises.get, corpus.used_noises)]
-    credits = tuple(source.credit for source in sources if isinstance(source, Download))
+    sources += map(corpus.rooms.get, corpus.used_rooms)
+    credits = tuple(dict.fromkeys(s.credit for s in sources if isinstance(s, Download)))
     return replace(corpus, model=model, credits=corpus.credits + credits)
 
 
@@ -124,20 +132,57 @@ def _name_problem(corpus: Corpus) -> str | None:
     """Names become folder names and table fields."""
     if not re.fullmatch(r"\w[\w .+()-]{0,99}", corpus.name):
         return f"'{corpus.name}' cannot name a folder. Set 'name' to letters, digits and dashes."
-    names = [*corpus.sets, *corpus.noises]
+    names = [*corpus.sets, *corpus.noises, *corpus.rooms, *corpus.groups]
     for test in getattr(corpus.speech, "noisy_tests", ()):
         names += [test.set, test.noise]
     for name in names:
         if name == "clean" or not re.fullmatch(r"\w[\w.+-]{0,49}", name):
             return (
-                f"'{name}' cannot name a noise or a set.\n"
+                f"'{name}' cannot name a noise, a room or a set.\n"
                 "Use up to 50 letters, digits, dashes and underscores, other than 'clean'."
             )
     return None
 
 
+def _group_problem(corpus: Corpus) -> str | None:
+    noises, rooms = {*corpus.noises, *BUILT_IN_NOISES}, set(corpus.rooms)
+    for name, members in corpus.groups.items():
+        if name in noises | rooms:
+            return f"groups: '{name}' is already the name of a noise or a room. Rename the group."
+        for member in members:
+            if member not in noises | rooms:
+                hint = suggest(member, noises | rooms)
+                return f"groups: {name}: '{member}' is neither a noise nor a room. {hint}"
+        if not (noises.issuperset(members) or rooms.issuperset(members)):
+            return f"groups: {name} holds both noises and rooms. Make a group of each."
+    return None
+
+
+def _room_problem(corpus: Corpus) -> str | None:
+    for key, names in (("seen_rooms", corpus.seen_rooms), ("test_rooms", corpus.tested_rooms)):
+        for name in corpus.members(names):
+            if name not in corpus.rooms:
+                return f"{key}: '{name}' is not listed in 'rooms'. {suggest(name, corpus.rooms)}"
+        if len(set(names)) < len(names):
+            return f"{key}: a room is listed twice. Remove one."
+    if corpus.rooms and corpus.reader == "aurora2":
+        return "Aurora-2 comes with its noise added, and is used as it is. Remove 'rooms'."
+    if corpus.tested_rooms and not getattr(corpus.speech, "test", True):
+        return "rooms are tested on clean speech. Give 'test' under 'speech', or 'test_rooms: []'."
+    return None
+
+
 def _noise_problem(corpus: Corpus) -> str | None:
     known = {*corpus.noises, *BUILT_IN_NOISES}
+    tested = corpus.members(n for part in corpus.sets.values() if part.tested for n in part.noises)
+    for name, part in corpus.sets.items():
+        if not part.seen and not part.tested:
+            return f"sets: {name} is neither seen nor tested. Add 'seen: true', or remove the set."
+        if part.seen and part.whole and set(tested) & set(corpus.members(part.noises)):
+            return (
+                f"sets: {name} is seen whole, which leaves none of its noise unheard for tests.\n"
+                "Remove 'whole', or add 'tested: false' and test on other noises."
+            )
     for name in corpus.used_noises:
         if name not in known:
             return (
@@ -166,7 +211,7 @@ def _set_problem(corpus: Corpus) -> str | None:
             "test sets that come with their noise cannot be split again.\n"
             "Use a corpus of clean speech, to which the recipe adds the noise."
         )
-    for key in ("snrs", "dev_snrs", "multi_snrs"):
+    for key in ("snrs", "dev_snrs", "multi_snrs", "room_snrs"):
         labels = [f"{snr:g}" for snr in getattr(corpus, key)]
         if len(set(labels)) < len(labels):
             return f"{key}: an SNR is listed twice. Remove one."

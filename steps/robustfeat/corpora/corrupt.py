@@ -1,5 +1,6 @@
-"""`robustfeat corrupt`: a noisy copy of any data directory."""
+"""`robustfeat corrupt`: a noisy or reverberant copy of any data directory."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,8 +15,11 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_table
 from robustfeat.noise.filters import Filter
 from robustfeat.noise.generate import GENERATORS
-from robustfeat.noise.mix import MAX_SNR_DB, Speech, mix
-from robustfeat.noise.recording import load_noise
+from robustfeat.noise.mix import MAX_SNR_DB, Speech, mix, without_noise
+from robustfeat.noise.recording import label_of, load_noise
+from robustfeat.noise.rooms import read_response, reverberate
+
+log = logging.getLogger(__name__)
 
 FORMAT = 1
 MARKER = "corruption.json"
@@ -23,39 +27,66 @@ MARKER = "corruption.json"
 
 @dataclass(frozen=True)
 class Corruption:
-    noise: str  # a file, or one of GENERATORS
-    snr: float
-    filter: Filter = "g712"
+    noise: str | None = None  # a file, or one of GENERATORS
+    snr: float | None = None
+    filter: Filter | None = None  # if not given: none with a room, and otherwise G.712
     seed: int = 0
+    room: str | None = None  # a file with an impulse response
+
+    @property
+    def channel(self) -> Filter:
+        return self.filter or ("none" if self.room else "g712")
 
 
 def corrupt(source: Path, target: Path, how: Corruption, options: AudioOptions) -> int:
     """Write `target`, with its audio, and return the number of utterances."""
-    if not abs(how.snr) <= MAX_SNR_DB:
+    _check_request(how)
+    data = DataDir.read(source)
+    _check_replaceable(target, [str(source), *filter(None, (how.noise, how.room))], data)
+    origins = read_table(source / "utt2uniq") if (source / "utt2uniq").is_file() else {}
+    room = label_of(Path(how.room)) if how.room else None
+    noise, response, rate, unmixed = None, None, None, []
+    with atomic_dir(target) as staging:
+        writer = SetWriter(staging)
+        for utt, (samples, own_rate) in data.audio(options):
+            if rate is None:  # a data directory has one rate
+                rate = own_rate
+                noise = load_noise(how.noise, rate, how.seed) if how.noise else None
+                response = read_response(how.room, rate) if how.room else None
+            speech = Speech(reverberate(samples, response) if response else samples, rate)
+            if noise is None or how.snr is None:
+                result = without_noise(speech, how.channel)
+            else:
+                result = mix(speech, noise, how.snr, how.channel, utt, how.seed)
+                unmixed += [utt] * (result.noise is None)
+            words = data.text[utt] if data.text else None
+            label = condition_label(None if noise is None else noise.name, how.snr, room)
+            writer.label(utt, data.utt2spk[utt], words, label, origins.get(utt, utt))
+            writer.write_mix(utt, result, rate, room and f"{room} 1")
+        writer.finish()
+        settings = {"format": FORMAT, **msgspec.to_builtins(how), "filter": how.channel}
+        (staging / MARKER).write_bytes(msgspec.json.encode(settings) + b"\n")
+    warn_unmixed(str(target), unmixed)
+    if rate and rate > 8000 and how.filter is None and how.channel == "g712":
+        log.warning(
+            "the speech is %d Hz, and the default filter, G.712, removed all above 4 kHz and "
+            "weakened what is below 300 Hz. Pass --filter none to keep the whole band.",
+            rate,
+        )
+    return len(data.utterances)
+
+
+def _check_request(how: Corruption) -> None:
+    if how.snr is None and how.noise:
+        raise UserError("--noise needs a level.\nAdd --snr, such as --snr 10.")
+    if how.snr is not None and not how.noise:
+        raise UserError("--snr needs a noise.\nAdd --noise, such as --noise white.")
+    if not how.noise and not how.room:
+        raise UserError("there is nothing to add.\nPass --noise with --snr, or --room, or both.")
+    if how.snr is not None and not abs(how.snr) <= MAX_SNR_DB:
         raise UserError(
             f"an SNR of {how.snr} dB does not fit 16 bits. Stay within ±{MAX_SNR_DB} dB."
         )
-    data = DataDir.read(source)
-    _check_replaceable(target, [str(source), how.noise], data)
-    origins = read_table(source / "utt2uniq") if (source / "utt2uniq").is_file() else {}
-    noise, unmixed = None, []
-    with atomic_dir(target) as staging:
-        writer = SetWriter(staging)
-        for utt, audio in data.audio(options):
-            if noise is None:
-                noise = load_noise(how.noise, audio.rate, how.seed)
-            result = mix(Speech(*audio), noise, how.snr, how.filter, utt, how.seed)
-            words = data.text[utt] if data.text else None
-            label = condition_label(noise.name, how.snr)
-            writer.label(utt, data.utt2spk[utt], words, label, origins.get(utt, utt))
-            writer.write_mix(utt, result, audio.rate)
-            if result.noise is None:
-                unmixed.append(utt)
-        writer.finish()
-        settings = {"format": FORMAT, **msgspec.to_builtins(how)}
-        (staging / MARKER).write_bytes(msgspec.json.encode(settings) + b"\n")
-    warn_unmixed(str(target), unmixed)
-    return len(data.utterances)
 
 
 def _check_replaceable(target: Path, inputs: list[str], data: DataDir) -> None:

@@ -1,23 +1,25 @@
 """Stage 1: a corpus's speech as Kaldi data directories, with its noises, lexicon and grammar."""
 
+import shutil
 from pathlib import Path
 
 import msgspec
 
 from robustfeat.corpora import an4, aurora2, crowd, digits, own, synth
 from robustfeat.corpora.config import SPEECH_PATHS
-from robustfeat.corpora.download import fetch_file, file_digest
 from robustfeat.corpora.language import write_arpa, write_lexicons
 from robustfeat.corpora.plan import plan_sets
+from robustfeat.corpora.recordings import fetch_recordings, local_files, recordings_checksum
 from robustfeat.corpora.resplit import resplit
 from robustfeat.corpora.schema import Corpus, Download
 from robustfeat.corpora.source import Source, Split, interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label
-from robustfeat.io.audio import Audio, AudioOptions, read_audio, resample, write_wav
+from robustfeat.io.audio import Audio, AudioOptions, write_wav
 from robustfeat.io.datadir import DataDir
 from robustfeat.noise.generate import babble, generate, normalise
 from robustfeat.noise.levels import Samples, headroom_scale
-from robustfeat.noise.recording import read_noise
+from robustfeat.noise.recording import join_clips, read_noise
+from robustfeat.noise.rooms import read_response
 from robustfeat.noise.seeds import stable_hash
 
 FORMAT = 1
@@ -29,13 +31,15 @@ BABBLE_SECONDS = 30  # of each, at most; with the above, this bounds memory on a
 def source_identity(corpus: Corpus) -> object:
     """Everything that stage 1's output depends on, apart from `quick`."""
     noises = {name: corpus.noises.get(name) for name in corpus.used_noises}
-    files: list[object] = [own.file_stamp(p) for p in noises.values() if isinstance(p, str)]
+    rooms = {name: corpus.rooms[name] for name in corpus.used_rooms}
+    paths = [path for entry in (*noises.values(), *rooms.values()) for path in local_files(entry)]
+    files: list[object] = [own.file_stamp(path) for path in paths]
     if corpus.reader == "kaldi":
         files.append(own.identity(corpus.speech))
     elif corpus.reader == "aurora2":
         files.append(aurora2.identity(corpus))
     units = corpus.model.get("units")  # decides the lexicon
-    settings = [corpus.reader, corpus.speech, corpus.sample_rate, corpus.seed, noises, units]
+    settings = [corpus.reader, corpus.speech, corpus.sample_rate, corpus.seed, noises, rooms, units]
     settings += [corpus.resplit] if corpus.resplit else []
     return msgspec.json.decode(msgspec.json.encode([FORMAT, settings, files]))
 
@@ -54,9 +58,9 @@ def checksums(corpus: Corpus) -> dict[str, str]:
         digests["speech"] = corpus.speech.download.sha256
     for name in corpus.used_noises:
         if entry := corpus.noises.get(name):
-            digests[f"noise {name}"] = (
-                entry.sha256 if isinstance(entry, Download) else file_digest(Path(entry))
-            )
+            digests[f"noise {name}"] = recordings_checksum(entry)
+    for name in corpus.used_rooms:
+        digests[f"room {name}"] = recordings_checksum(corpus.rooms[name])
     return digests
 
 
@@ -68,7 +72,7 @@ def protocol_identity(corpus: Corpus) -> object:
         for key, value in speech.items()
         if key not in (*SPEECH_PATHS, "download", "noisy_tests")
     }
-    sets = plan_sets(corpus, False)
+    sets = [dataset.identity() for dataset in plan_sets(corpus, False)]
     settings: list[object] = [corpus.reader, sizes, corpus.sample_rate, corpus.seed, sets]
     settings += [corpus.resplit] if corpus.resplit else []
     return msgspec.json.decode(msgspec.json.encode([FORMAT, settings]))
@@ -77,10 +81,8 @@ def protocol_identity(corpus: Corpus) -> object:
 def prepare(
     corpus: Corpus, out: Path, *, mirror: str | None, quick: bool, allow_pipes: bool = True
 ) -> None:
-    """Fill `out` with a data directory per split, noise/*.wav, the lexicons and any lm.arpa."""
-    source = _read_speech(corpus, mirror, quick, allow_pipes)
-    if corpus.resplit:
-        source = resplit(source, corpus.resplit)
+    """Fill `out` with a data directory per split, noise/, room/, the lexicons and any lm.arpa."""
+    source = read_speech(corpus, mirror, quick, allow_pipes)
     # The small things first, so that a mistake in one is reported before the audio is copied.
     out.mkdir(parents=True, exist_ok=True)
     whole_words = corpus.model.get("units", "words") == "words"
@@ -92,6 +94,8 @@ def prepare(
     for name in corpus.used_noises:
         if name != "babble" or not wants_babble:
             _write_noise(_noise(corpus, name, mirror), corpus.sample_rate, out, name)
+    for name in corpus.used_rooms:
+        _copy_room(fetch_recordings(corpus.rooms[name], mirror), corpus.sample_rate, out, name)
 
     for name, split in source.splits.items():
         if quick and not name.startswith("train"):
@@ -101,7 +105,15 @@ def prepare(
         _write_noise(_babble(corpus, out / "train"), corpus.sample_rate, out, "babble")
 
 
-def _read_speech(corpus: Corpus, mirror: str | None, quick: bool, allow_pipes: bool) -> Source:
+def read_speech(
+    corpus: Corpus, mirror: str | None, quick: bool = False, allow_pipes: bool = True
+) -> Source:
+    """The corpus's transcripts and speakers, by split. Its audio is read on demand."""
+    source = _run_reader(corpus, mirror, quick, allow_pipes)
+    return resplit(source, corpus.resplit) if corpus.resplit else source
+
+
+def _run_reader(corpus: Corpus, mirror: str | None, quick: bool, allow_pipes: bool) -> Source:
     match corpus.reader:
         case "digits":
             return digits.read(corpus, mirror)
@@ -136,10 +148,18 @@ def _noise(corpus: Corpus, name: str, mirror: str | None) -> Samples:
     entry = corpus.noises.get(name)
     if entry is None:
         return generate(name, corpus.sample_rate, corpus.seed)
-    if isinstance(entry, Download):
-        audio = read_audio(fetch_file(entry, mirror), AudioOptions(channel=0))
-        return normalise(resample(audio, corpus.sample_rate).samples)
-    return normalise(read_noise(Path(entry), corpus.sample_rate))
+    rate, channel = corpus.sample_rate, 0 if isinstance(entry, Download) else None
+    clips = [read_noise(path, rate, channel) for path in fetch_recordings(entry, mirror)]
+    return normalise(clips[0] if len(clips) == 1 else join_clips(clips, rate))
+
+
+def _copy_room(responses: list[Path], rate: int, out: Path, name: str) -> None:
+    """Copied as they are, since 16 bits would lose a response's tail."""
+    folder = out / "room" / name
+    folder.mkdir(parents=True)
+    for number, path in enumerate(responses, 1):
+        read_response(path, rate)  # a bad file is reported now, and by the name that the user gave
+        shutil.copyfile(path, folder / f"{number}{path.suffix}")
 
 
 def _babble(corpus: Corpus, train: Path) -> Samples:

@@ -1,5 +1,6 @@
 """What a corpus file may hold. docs/own-corpus.md explains every key."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
@@ -9,6 +10,8 @@ from robustfeat.noise.mix import MAX_SNR_DB
 
 Snr = Annotated[float, Meta(ge=-MAX_SNR_DB, le=MAX_SNR_DB)]
 Count = Annotated[int, Meta(ge=1)]
+Sha256 = Annotated[str, Meta(pattern=r"^[0-9a-f]{64}$")]
+Names = Annotated[tuple[str, ...], Meta(min_length=1)]
 
 
 class Section(Struct, frozen=True, forbid_unknown_fields=True):
@@ -16,14 +19,24 @@ class Section(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Download(Section, frozen=True):
-    """A file or a tree in a GitHub repository."""
+    """A file, a tree, or some files of one folder, in a GitHub repository."""
 
     repository: Annotated[str, Meta(pattern=r"^[\w.-]+/[\w.-]+$")]
     commit: Annotated[str, Meta(pattern=r"^[0-9a-f]{40}$")]
-    sha256: Annotated[str, Meta(pattern=r"^[0-9a-f]{64}$")]  # for a tree, see download.tree_digest
-    mirror: str  # where a mirror keeps it
-    credit: str
-    path: str = ""  # of a file, in the repository
+    sha256: Sha256 = ""  # for a tree, see download.tree_digest
+    mirror: str = ""  # where a mirror keeps it
+    credit: str = ""
+    path: str = ""  # of the file or folder, in the repository
+    files: dict[str, Sha256] = {}  # in place of `sha256`: each file's name and checksum
+
+    def __post_init__(self) -> None:
+        if bool(self.sha256) == bool(self.files):
+            raise ValueError("a download needs either 'sha256' or 'files'")
+        if not self.mirror:
+            raise ValueError("a download needs 'mirror', its place in an offline copy")
+
+
+Recordings = str | Names | Download  # of one noise or one room
 
 
 class DigitsSpeech(Section, frozen=True):
@@ -82,9 +95,11 @@ READERS: dict[str, type[Section]] = {
 
 
 class NoiseSet(Section, frozen=True):
-    noises: Annotated[tuple[str, ...], Meta(min_length=1)]
+    noises: Names  # of noises, or of groups of noises
     filter: Filter | None = None  # the corpus's own, if not given
     seen: bool = False  # in the development set and in multi-condition training
+    tested: bool = True
+    whole: bool = False  # a seen set that is not tested may use all of each noise, not half
 
 
 class Resplit(Section, frozen=True):
@@ -105,11 +120,16 @@ class Corpus(Section, frozen=True):
     speech: Any  # the section that READERS gives for `reader`
     reader: str = "kaldi"
     filter: Filter = "none"
-    noises: dict[str, str | Download] = {}
+    noises: dict[str, Recordings] = {}
+    rooms: dict[str, Recordings] = {}
+    groups: dict[str, Names] = {}  # noises, or rooms, that take turns over a set's utterances
     sets: dict[str, NoiseSet] = {}
     snrs: tuple[Snr, ...] = (20.0, 15.0, 10.0, 5.0, 0.0, -5.0)
     dev_snrs: tuple[Snr, ...] = (20.0, 15.0, 10.0, 5.0, 0.0)
     multi_snrs: tuple[Snr, ...] = (20.0, 15.0, 10.0, 5.0)
+    seen_rooms: tuple[str, ...] = ()  # in the development set and in multi-condition training
+    test_rooms: tuple[str, ...] | None = None  # if not given, each room that is not seen
+    room_snrs: tuple[Snr, ...] = (10.0,)  # of the rooms with noise
     seed: int = 0
     resplit: Resplit | None = None
     licensed: bool = True  # the audio may not be passed on
@@ -122,4 +142,20 @@ class Corpus(Section, frozen=True):
 
     @property
     def used_noises(self) -> list[str]:
-        return list(dict.fromkeys(noise for part in self.sets.values() for noise in part.noises))
+        return self.members(noise for part in self.sets.values() for noise in part.noises)
+
+    @property
+    def tested_rooms(self) -> tuple[str, ...]:
+        """The rooms, or groups of rooms, that have test sets."""
+        if self.test_rooms is not None:
+            return self.test_rooms
+        seen = self.members(self.seen_rooms)
+        return tuple(room for room in self.rooms if room not in seen)
+
+    @property
+    def used_rooms(self) -> list[str]:
+        return self.members((*self.seen_rooms, *self.tested_rooms))
+
+    def members(self, names: Iterable[str]) -> list[str]:
+        """The noises or rooms that these names stand for, each once, with groups opened."""
+        return list(dict.fromkeys(m for name in names for m in self.groups.get(name, (name,))))

@@ -1,9 +1,9 @@
 """Stage 2: the training, development and test directories, from stage 1's clean ones."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import msgspec
 
@@ -15,8 +15,12 @@ from robustfeat.io.audio import read_audio
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_table
 from robustfeat.noise.mix import Mix, Noise, Speech, mix, without_noise
+from robustfeat.noise.rooms import Response, read_response, reverberate
+from robustfeat.noise.seeds import stable_hash
 
 __all__ = ["DataSet", "build_set", "plan_sets", "set_identity"]
+
+T = TypeVar("T")
 
 FORMAT = 1
 CACHED_BYTES = 64 << 20  # of test WAV files; filtered both ways they take six times that
@@ -37,7 +41,7 @@ class _File(NamedTuple):
 
 def set_identity(corpus: Corpus, dataset: DataSet) -> object:
     """Everything that one set depends on, apart from stage 1's output."""
-    return msgspec.json.decode(msgspec.json.encode([FORMAT, corpus.seed, dataset]))
+    return msgspec.json.decode(msgspec.json.encode([FORMAT, corpus.seed, dataset.identity()]))
 
 
 def build_set(corpus: Corpus, dataset: DataSet, clean: Path, out: Path) -> None:
@@ -55,7 +59,12 @@ def build_set(corpus: Corpus, dataset: DataSet, clean: Path, out: Path) -> None:
         writer.finish()
         return
 
-    noises = {cell: _noise(clean, cell) for cell in dataset.conditions if cell.noise}
+    noises = {key: _noise(clean, *key) for cell in dataset.conditions for key in cell.noises}
+    rooms = {
+        name: _responses(clean, name, corpus.sample_rate)
+        for cell in dataset.conditions
+        for name in cell.rooms
+    }
     conditions = _assign(dataset, data.utt2spk)
     unmixed = []
     for utt, speech in zip(wavs, _speech(wavs.values(), dataset.role == "test"), strict=True):
@@ -63,10 +72,16 @@ def build_set(corpus: Corpus, dataset: DataSet, clean: Path, out: Path) -> None:
             # In the development set each condition's speakers are speakers of their own, so that
             # per-speaker statistics cover one condition there, as they do in a test set.
             prefix = f"{cell.name}-" if dataset.role == "dev" else ""
-            label = condition_label(cell.noise, cell.snr)
+            label = condition_label(cell.noise, cell.snr, cell.room)
             writer.label(prefix + utt, prefix + data.utt2spk[utt], data.text[utt], label, utt)
-            result = _corrupt(speech, noises.get(cell), cell, utt, corpus.seed)
-            writer.write_mix(prefix + utt, result, speech.rate)
+            heard, response_name = speech, None
+            if cell.rooms:
+                room = _draw(cell.rooms, corpus.seed, "room", utt)
+                response_name, response = _draw(rooms[room], corpus.seed, "response", utt)
+                heard = Speech(reverberate(speech.through("none"), response), speech.rate)
+            noise = noises[_draw(cell.noises, corpus.seed, "noise", utt)] if cell.noises else None
+            result = _corrupt(heard, noise, cell, utt, corpus.seed)
+            writer.write_mix(prefix + utt, result, speech.rate, response_name)
         if any(cell.noise for cell in conditions[utt]) and speech.level is None:
             unmixed.append(utt)
     writer.finish()
@@ -79,6 +94,17 @@ def _assign(dataset: DataSet, utt2spk: dict[str, str]) -> dict[str, tuple[Condit
     if dataset.role != "train_multi":
         return dict.fromkeys(utt2spk, cells)
     return {utt: (cells[index % len(cells)],) for index, utt in enumerate(interleaved(utt2spk))}
+
+
+def _draw(choices: Sequence[T], seed: int, kind: str, utt: str) -> T:
+    """An utterance's own choice: the same at every SNR, and whichever others are in the set."""
+    return choices[stable_hash(seed, kind, utt) % len(choices)]
+
+
+def _responses(clean: Path, room: str, rate: int) -> list[tuple[str, Response]]:
+    """A room's responses in the corpus file's order, each with its fields for `utt2room`."""
+    paths = sorted((clean / "room" / room).glob("[0-9]*"), key=lambda path: int(path.stem))
+    return [(f"{room} {path.stem}", read_response(path, rate)) for path in paths]
 
 
 def _corrupt(speech: Speech, noise: Noise | None, cell: Condition, utt: str, seed: int) -> Mix:
@@ -100,8 +126,8 @@ def _cached_speech(files: tuple[_File, ...]) -> list[Speech]:
     return [Speech(*read_audio(file.path)) for file in files]
 
 
-def _noise(clean: Path, cell: Condition) -> Noise:
-    return _cached_noise(_File.at(clean / "noise" / f"{cell.noise}.wav"), cell.part)
+def _noise(clean: Path, name: str, part: Part) -> Noise:
+    return _cached_noise(_File.at(clean / "noise" / f"{name}.wav"), part)
 
 
 @lru_cache(maxsize=8)

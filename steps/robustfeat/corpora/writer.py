@@ -8,18 +8,18 @@ from pathlib import Path
 from robustfeat.io.audio import Audio, write_wav
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import list_ids, safe_filename, write_table
+from robustfeat.noise.conditions import Label
 from robustfeat.noise.mix import Mix
 
 log = logging.getLogger(__name__)
 
-WRITTEN = ("wav", "wav.scp", "text", "utt2spk", "spk2utt", "utt2uniq", "utt2cond", "utt2mix")
+_TABLES = ("utt2uniq", "utt2cond", "utt2mix", "utt2room")
+WRITTEN = ("wav", "wav.scp", "text", "utt2spk", "spk2utt", *_TABLES)
 
 
-def condition_label(noise: str | None, snr: float | None) -> str:
+def condition_label(noise: str | None, snr: float | None, room: str | None = None) -> str:
     """The fields of a line of `utt2cond`."""
-    if noise is None:
-        return "clean clean"
-    return f"{noise} unknown" if snr is None else f"{noise} {snr + 0.0:g}"
+    return str(Label(noise, snr, room))
 
 
 def warn_unmixed(where: str, utts: list[str]) -> None:
@@ -42,7 +42,7 @@ class SetWriter:
         self._wav: dict[str, str] = {}
         self._names: set[str] = set()
         self._utt2spk: dict[str, str] = {}
-        self._tables: dict[str, dict[str, str]] = {"utt2uniq": {}, "utt2cond": {}, "utt2mix": {}}
+        self._tables: dict[str, dict[str, str]] = {name: {} for name in _TABLES}
 
     def label(
         self, utt: str, speaker: str, words: list[str] | None, condition: str, source: str
@@ -56,9 +56,12 @@ class SetWriter:
     def write(self, utt: str, audio: Audio) -> None:
         write_wav(self._place(utt), audio)
 
-    def write_mix(self, utt: str, mix: Mix, rate: int) -> None:
+    def write_mix(self, utt: str, mix: Mix, rate: int, response: str | None = None) -> None:
+        """`response` names the room response that the speech went through, if any."""
         self.write(utt, Audio(mix.samples, rate))
         self._tables["utt2mix"][utt] = mix.record()
+        if response:
+            self._tables["utt2room"][utt] = response
 
     def link(self, utt: str, wav: Path) -> None:
         """Take a finished file as it is: a hard link, where the file system has them."""

@@ -8,7 +8,8 @@ import msgspec
 
 from robustfeat.engines.config import DecodeSetting
 from robustfeat.engines.datatypes import Transcripts
-from robustfeat.io.textfile import read_table
+from robustfeat.noise.conditions import Label, read_conditions
+from robustfeat.scoring.averages import ROOMS, ROOMS_WITH_NOISE
 from robustfeat.scoring.counts import count_errors
 from robustfeat.scoring.sweep import Scores
 from robustfeat.scoring.table import Table, number
@@ -24,6 +25,7 @@ class ConditionErrors(msgspec.Struct):
     substitutions: int
     deletions: int
     insertions: int
+    room: str | None = None
 
 
 class Tuned(msgspec.Struct):
@@ -42,12 +44,21 @@ class Tuned(msgspec.Struct):
 
     @property
     def noisy(self) -> list[ConditionErrors]:
-        """The conditions that the average is over: the noisy ones, or all if none is."""
-        return [c for c in self.conditions if c.noise] or self.conditions
+        """The conditions that the average is over: those with noise and no room, or else all."""
+        return [c for c in self.conditions if c.noise and not c.room] or self.conditions
+
+    @property
+    def rooms(self) -> dict[str, float]:
+        """The WER in rooms without noise and with it, where the development set has them."""
+        kinds: dict[str, list[ConditionErrors]] = {ROOMS: [], ROOMS_WITH_NOISE: []}
+        for c in self.conditions:
+            if c.room:
+                kinds[ROOMS_WITH_NOISE if c.noise else ROOMS].append(c)
+        return {kind: _wer(conditions) for kind, conditions in kinds.items() if conditions}
 
     @property
     def scores(self) -> Scores:
-        clean = [c for c in self.conditions if not c.noise]
+        clean = [c for c in self.conditions if not c.noise and not c.room]
         by_snr = {snr: wer for snr, wer in self.by(lambda c: c.snr).items() if snr is not None}
         return Scores(_wer(self.noisy), by_snr, _wer(clean) if clean else None)
 
@@ -57,17 +68,14 @@ class Tuned(msgspec.Struct):
 
 
 def count_by_condition(dev: Path, ref: Transcripts, hyp: Transcripts) -> list[ConditionErrors]:
-    groups: dict[str, dict[str, list[str]]] = {}
-    for utt, label in read_table(dev / "utt2cond").items():
+    groups: dict[Label, dict[str, list[str]]] = {}
+    for utt, label in read_conditions(dev).items():
         groups.setdefault(label, {})[utt] = ref[utt]
     conditions = []
-    for label, group in sorted(groups.items()):
-        noise, snr = (None if field == "clean" else field for field in label.split())
+    for label, group in sorted(groups.items(), key=lambda item: str(item[0])):
         c = count_errors(group, {utt: hyp[utt] for utt in group if utt in hyp})
-        level = None if snr is None else float(snr)
-        conditions.append(
-            ConditionErrors(noise, level, c.words, c.substitutions, c.deletions, c.insertions)
-        )
+        counts = c.words, c.substitutions, c.deletions, c.insertions
+        conditions.append(ConditionErrors(label.noise, label.snr, *counts, label.room))
     return conditions
 
 
@@ -83,12 +91,14 @@ def development_table(systems: Mapping[str, Tuned], setting: str) -> Table:
             *((c.substitutions, c.deletions, c.insertions) for c in tuned.noisy), strict=True
         )
         rates = [scores.clean, *map(scores.by_snr.get, snrs), *map(by_noise.get, noises)]
+        rates += map(tuned.rooms.get, first.rooms)
         rates += [100 * sum(counts) / words for counts in kinds]
         penalty = f"{tuned.best.penalty:g}"
         rows.append([name, number(scores.average, 2), *map(number, rates), penalty])
     header = ["system", "avg", "clean", *(f"{snr:g}" for snr in snrs), *noises]
-    groups = [""] * 3 + ["dB"] * len(snrs) + ["noise"] * len(noises) + ["errors"] * 3 + [""]
-    header += ["sub", "del", "ins", "penalty"]
+    groups = [""] * 3 + ["dB"] * len(snrs) + ["noise"] * len(noises)
+    groups += [""] * len(first.rooms) + ["errors"] * 3 + [""]
+    header += [*first.rooms, "sub", "del", "ins", "penalty"]
     return Table("Development set: WER (%)", setting, header, rows, groups)
 
 

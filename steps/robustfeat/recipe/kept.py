@@ -45,7 +45,7 @@ def summarise(file: Path, names: Sequence[str], tests: Sequence[DataSet]) -> str
         out.writelines(f"{name}: {kept}\n" for name, kept in counts.items())
     by_snr = {"in training": [counts[names[0]]]}
     for test in tests:
-        if test.snr is not None:
+        if test.snr is not None and not test.room:
             by_snr.setdefault(f"at {test.snr:g} dB", []).append(counts[test.name])
     return ", ".join(f"{_share(group)} {label}" for label, group in by_snr.items())
 

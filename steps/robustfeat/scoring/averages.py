@@ -7,6 +7,7 @@ from robustfeat.scoring.results import Cell, Results, SystemResult
 
 BASELINE = "mfcc"
 LOWEST_DB, HIGHEST_DB = 0, 20  # Aurora's range for the headline average
+ROOMS, ROOMS_WITH_NOISE = "rooms", "rooms+noise"
 
 
 def mean_wer(cells: Iterable[Cell]) -> float | None:
@@ -23,7 +24,8 @@ def averaged(noisy: Sequence[Cell]) -> list[Cell]:
 
 def headline(system: SystemResult) -> list[Cell]:
     """The cells that a system is ranked by: the clean ones only where there is no other."""
-    return averaged(system.cells) or [cell for cell in system.clean_cells if cell.words]
+    clean = [cell for cell in system.clean_cells if cell.words]
+    return averaged(system.cells) or clean or [cell for cell in system.room_cells if cell.words]
 
 
 def headline_wer(system: SystemResult) -> float:
@@ -33,11 +35,20 @@ def headline_wer(system: SystemResult) -> float:
 def headline_label(system: SystemResult) -> str:
     cells = averaged(system.cells)
     if not cells:
-        return "clean"
+        return "reverberant" if headline(system)[0].room else "clean"
     snrs = snrs_of(cells)
     if any(cell.snr is None for cell in cells):
         return "noisy"
     return f"{snrs[0]:g}..{snrs[-1]:g} dB" if len(snrs) > 1 else f"{snrs[0]:g} dB"
+
+
+def room_means(cells: Iterable[Cell]) -> dict[str, list[Cell]]:
+    """The cells of the two means that stand beside the average. A mean with none is left out."""
+    means: dict[str, list[Cell]] = {ROOMS: [], ROOMS_WITH_NOISE: []}
+    for cell in cells:
+        if cell.room and cell.words:
+            means[ROOMS_WITH_NOISE if cell.noise else ROOMS].append(cell)
+    return {name: members for name, members in means.items() if members}
 
 
 def snrs_of(cells: Iterable[Cell]) -> list[float]:

@@ -13,7 +13,7 @@ from robustfeat.scoring.results import Cell, Results, SystemResult
 
 
 class Group(NamedTuple):
-    kind: str  # average, set, SNR or cell
+    kind: str  # average, set, SNR, mean (of rooms) or cell
     name: str
     cells: list[Cell]
 
@@ -80,10 +80,12 @@ def groups_of(system: SystemResult) -> list[Group]:
     groups = [Group("average", averages.headline_label(system), headline)]
     if len(sets := averages.by_set(headline)) > 1:
         groups += [Group("set", name, members) for name, members in sets.items() if name]
-    if snrs := averages.snrs_of(cells):
+    dry = [cell for cell in cells if not cell.room]
+    if snrs := averages.snrs_of(dry):
         if clean := [cell for cell in system.clean_cells if cell.words]:
             groups.append(Group("SNR", "clean", clean))
-        groups += [Group("SNR", f"{s:g} dB", [c for c in cells if c.snr == s]) for s in snrs]
+        groups += [Group("SNR", f"{s:g} dB", [c for c in dry if c.snr == s]) for s in snrs]
+    groups += [Group("mean", name, own) for name, own in averages.room_means(cells).items()]
     return groups + [Group("cell", cell.name, [cell]) for cell in cells]
 
 
@@ -153,8 +155,8 @@ def _check_test_sets(before: SystemResult, after: SystemResult, system: str) -> 
     for name, cell in old.items():
         twin = new[name]
         a, b = before.utterances[cell.utterances], after.utterances[twin.utterances]
-        if (cell.set, cell.noise, cell.snr) != (twin.set, twin.noise, twin.snr):
-            raise UserError(f"{system}: {name} has another set, noise or SNR on each side.")
+        if any(getattr(cell, key) != getattr(twin, key) for key in ("set", "noise", "snr", "room")):
+            raise UserError(f"{system}: {name} has another room, set, noise or SNR on each side.")
         if a != b:
             lone = sorted(set(a.ids) ^ set(b.ids))
             what = "transcripts or source utterances"

@@ -79,7 +79,7 @@ def _unchanged(changes: Sequence[Change]) -> bool:
 
 
 def _label(change: Change) -> str:
-    return change.name if change.kind == "cell" else f"{change.kind} {change.name}"
+    return change.name if change.kind in ("cell", "mean") else f"{change.kind} {change.name}"
 
 
 def _figures(change: Change) -> list[str]:

@@ -14,7 +14,7 @@ from robustfeat.scoring.wer_tables import missing_notes, ranking_table, system_t
 
 CSV_COLUMNS = (
     "system,condition,kind,set,noise,snr,words,sub,del,ins,missing,wer,"
-    "corpus,synthetic,quick,engine,backend,training"
+    "corpus,synthetic,quick,engine,backend,training,room"
 )
 
 
@@ -54,11 +54,12 @@ def _write_csv(results: Results, path: Path) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(CSV_COLUMNS.split(","))
         for name, system in results.systems.items():
-            for kind, cells in (("clean", system.clean_cells), ("noisy", system.cells)):
+            kinds = {"clean": system.clean_cells, "noisy": system.cells, "room": system.room_cells}
+            for kind, cells in kinds.items():
                 for c in cells:
                     counts = [c.words, c.substitutions, c.deletions, c.insertions, c.missing]
                     row = [name, c.name, kind, c.set, c.noise, c.snr, *counts, c.wer, *setting]
-                    writer.writerow(map(_not_a_formula, row))
+                    writer.writerow(map(_not_a_formula, [*row, c.room]))
 
 
 def _not_a_formula(value: object) -> object:

@@ -33,6 +33,7 @@ class Cell(Struct, frozen=True, kw_only=True):
     set: str | None
     noise: str | None
     snr: int | float | None
+    room: str | None = None
     words: Count
     substitutions: Count = field(name="sub")
     deletions: Count = field(name="del")
@@ -52,20 +53,23 @@ class Confusion(Struct, frozen=True):
 class SystemResult(Struct, frozen=True, kw_only=True):
     average: float | None  # None without noisy test sets
     clean: float | None
+    rooms: float | None = None  # these two are None without such test sets
+    rooms_with_noise: float | None = None
     penalty: float | None = None
     lm_weight: float | None = None
     variance_floor: float | None = None  # these two where the back end chose them
     gaussians: float | None = None
     dev_wer: float | None = None
     definition: dict[str, Any] = {}
-    cells: list[Cell]
+    cells: list[Cell]  # with noise and no room
     clean_cells: list[Cell]
+    room_cells: list[Cell] = []  # with or without noise
     confusions: list[Confusion] = []
     utterances: list[Utterances]
 
     @property
     def all_cells(self) -> list[Cell]:
-        return self.clean_cells + self.cells
+        return self.clean_cells + self.cells + self.room_cells
 
     def __post_init__(self) -> None:
         if not any(cell.words for cell in self.all_cells):

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from robustfeat.errors import UserError
 from robustfeat.io.textfile import list_ids, read_table, read_transcripts
+from robustfeat.noise.conditions import read_conditions
 from robustfeat.scoring import counts
-from robustfeat.scoring.averages import averaged, mean_wer
+from robustfeat.scoring.averages import ROOMS, ROOMS_WITH_NOISE, averaged, mean_wer, room_means
 from robustfeat.scoring.counts import Transcripts
 from robustfeat.scoring.error_file import write_errors
 from robustfeat.scoring.results import Cell, Confusion, SystemResult, Utterances
@@ -22,6 +23,7 @@ class Condition(NamedTuple):
 
     One without an SNR is clean if it names no noise, or one that the same set also has at some
     SNR (Aurora-2 has a clean set per noise). Otherwise it is noisy at an unknown SNR.
+    If the directory's `utt2cond` puts all its utterances in one room, it counts among the rooms.
     """
 
     name: str
@@ -64,6 +66,9 @@ def score_system(
     if not any(cell.words for cell in cells):
         raise UserError("there is nothing to score: no test set has any reference words.")
 
+    in_rooms = [cell for cell in cells if cell.room]
+    cells = [cell for cell in cells if not cell.room]
+    means = room_means(in_rooms)
     mixed = {(cell.set, cell.noise) for cell in cells if cell.snr is not None}
     clean = [c for c in cells if c.snr is None and (not c.noise or (c.set, c.noise) in mixed)]
     noisy = [cell for cell in cells if cell not in clean]
@@ -73,8 +78,11 @@ def score_system(
     return SystemResult(
         average=_rounded(mean_wer(averaged(noisy))),
         clean=_rounded(mean_wer(clean)),
+        rooms=_rounded(mean_wer(means.get(ROOMS, []))),
+        rooms_with_noise=_rounded(mean_wer(means.get(ROOMS_WITH_NOISE, []))),
         cells=noisy,
         clean_cells=clean,
+        room_cells=in_rooms,
         confusions=_commonest(confusions),
         utterances=lists,
     )
@@ -94,11 +102,13 @@ def _utterances(ref: Transcripts, data_dir: Path) -> Utterances:
 
 def _cell(condition: Condition, each: Sequence[counts.Counts], utterances: int) -> Cell:
     total, snr = counts.total(each), condition.snr
+    rooms = {label.room for label in read_conditions(condition.data_dir).values()}
     return Cell(
         name=condition.name,
         set=condition.set,
         noise=condition.noise,
         snr=int(snr) if snr is not None and snr == int(snr) else snr,
+        room=rooms.pop() if len(rooms) == 1 else None,
         words=total.words,
         substitutions=total.substitutions,
         deletions=total.deletions,

@@ -23,6 +23,7 @@ class Row(Struct, frozen=True, kw_only=True):
     set: str | None
     noise: str | None
     snr: float | None
+    room: str | None = None
     words: list[int]
     substitutions: list[int] = field(name="sub")
     deletions: list[int] = field(name="del")
@@ -59,6 +60,7 @@ def _row(cells: Sequence[Cell]) -> Row:
         set=cells[0].set,
         noise=cells[0].noise,
         snr=cells[0].snr,
+        room=cells[0].room,
         words=[cell.words for cell in cells],
         substitutions=[cell.substitutions for cell in cells],
         deletions=[cell.deletions for cell in cells],
@@ -94,7 +96,7 @@ def split_tables(results: SplitResults) -> list[Table]:
     tables = []
     for name, rows in results.systems.items():
         if name != results.reference:
-            several_sets = len({row.set for row in rows if row.noise}) > 1
+            several_sets = len({row.set for row in rows if row.noise and not row.room}) > 1
             lines = [
                 _label(row, several_sets) + _figures(base, row, counted)
                 for base, row in zip(results.systems[results.reference], rows, strict=True)
@@ -109,6 +111,8 @@ def split_tables(results: SplitResults) -> list[Table]:
 
 def _label(row: Row, with_set: bool) -> list[str]:
     noise = f"{row.set} {row.noise}" if with_set and row.noise else row.noise
+    if row.room:
+        noise = f"room {row.room}"
     return [noise or "clean", "" if row.snr is None else f"{row.snr:g}"]
 
 

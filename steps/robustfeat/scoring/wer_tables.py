@@ -9,11 +9,11 @@ from robustfeat.scoring.table import Table, number
 
 
 def system_tables(results: Results, name: str) -> list[Table]:
-    """The noise by SNR table, and a list of the test sets that have no place in it."""
+    """The noise by SNR table, the rooms, and a list of the test sets with no place in either."""
     system = results.systems[name]
     grid = aurora_table(results, name)
     placed = _placed_clean(system) if grid else []
-    others = [cell for cell in system.all_cells if cell.snr is None and cell not in placed]
+    others = [c for c in system.clean_cells + system.cells if c.snr is None and c not in placed]
     rows = [
         [cell.name, cell.noise or "clean", number(cell.wer, 2)]
         + [str(n) for n in (cell.words, cell.substitutions, cell.deletions, cell.insertions)]
@@ -21,7 +21,29 @@ def system_tables(results: Results, name: str) -> list[Table]:
     ]
     header = ["test set", "noise", "WER", "words", "sub", "del", "ins"]
     listing = Table(f"{name}: WER (%) by test set", results.setting, header, rows, labels=2)
-    return [table for table in (grid, listing) if table and table.rows]
+    return [table for table in (grid, room_table(results, name), listing) if table and table.rows]
+
+
+def room_table(results: Results, name: str) -> Table | None:
+    """Rooms across, first without noise and then at each SNR. None for a corpus without rooms."""
+    cells = results.systems[name].room_cells
+    if not cells:
+        return None
+    columns = {cell.room or "": [c for c in cells if c.room == cell.room] for cell in cells}
+    shown = [*columns.items(), *[("all", cells)] * (len(columns) > 1)]
+    levels = {cell.name: (bool(cell.noise), cell.snr) for cell in cells}
+    rows = []
+    for noisy, snr in dict.fromkeys(levels.values()):
+        label = "no noise" if not noisy else "noisy" if snr is None else f"{snr:g}"
+        rates = (mean_wer(c for c in own if levels[c.name] == (noisy, snr)) for _, own in shown)
+        rows.append([label, *("" if rate is None else number(rate) for rate in rates)])
+    return Table(
+        f"{name}: WER (%) in rooms",
+        results.setting,
+        header=["dB", *(room for room, _ in shown)],
+        rows=rows,
+        groups=["", *["room"] * len(columns), *[""] * (len(columns) > 1)],
+    )
 
 
 def aurora_table(results: Results, name: str) -> Table | None:
@@ -89,6 +111,9 @@ def ranking_table(results: Results) -> Table:
         ]
     if any(system.clean is not None for system in systems):
         columns.setdefault("clean", [number(system.clean, 2) for system in systems])
+    rooms = [averages.room_means(system.room_cells) for system in systems]
+    for key in rooms[0]:
+        columns[key] = [number(mean_wer(own.get(key, [])), 2) for own in rooms]
     sets = [averages.by_set(averages.headline(system)) for system in systems]
     if len(sets[0]) > 1:
         for key in filter(None, sets[0]):

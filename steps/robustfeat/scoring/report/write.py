@@ -24,7 +24,7 @@ from robustfeat.scoring.report.examples import Example
 from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import Sweep, sweep_tables
 from robustfeat.scoring.table import Table, printable, to_latex
-from robustfeat.scoring.wer_tables import missing_notes, system_tables
+from robustfeat.scoring.wer_tables import aurora_table, missing_notes, room_table, system_tables
 
 FILES = "report_files"
 
@@ -57,8 +57,13 @@ def write_report(
     for name in names:
         stem = f"systems/{safe_filename(name)}"
         files[f"{stem}.tex"] = _latex([*tables[name], confusions[name]])
-        if (grid := tables[name][0]).groups:
-            files[f"{stem}.svg"] = templates.get_template("heatmap.svg").render(table=grid)
+        grids = {
+            stem: aurora_table(results, name),
+            f"rooms/{safe_filename(name)}": room_table(results, name),
+        }
+        for place, grid in grids.items():
+            if grid:
+                files[f"{place}.svg"] = templates.get_template("heatmap.svg").render(table=grid)
     if titles := list(plots.panels):
         files["wer_vs_snr.svg"] = plots.figure(titles[:1]).decode()
         files["wer_vs_snr_by_noise.svg"] = plots.figure(titles[1:] or titles).decode()
