@@ -1,0 +1,1 @@
+"""Comparing features themselves, with no recogniser."""
