@@ -4,6 +4,7 @@ from scipy.stats import zscore
 from sklearn.decomposition import PCA
 
 import robustfeat
+from robustfeat.dsp.entropy.scale_components import scale_components
 from robustfeat.dsp.wavelets import cwt
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
@@ -88,3 +89,11 @@ def test_a_recording_too_long_to_share_gives_the_same(monkeypatch):
     expected = robustfeat.load("cmd-pcsd")(SAMPLES, 8000)
     monkeypatch.setattr(information, "_SHARED_COUNTS", 0)
     np.testing.assert_array_equal(robustfeat.load("cmd-pcsd")(SAMPLES, 8000), expected)
+
+
+@pytest.mark.parametrize("name", ["cme-pc1", "cme-pc12", "cmd-pcsd"])
+def test_the_step_gives_the_plain_components(name):
+    frontend = robustfeat.load(name)
+    expected = scale_components(measures(frontend, SAMPLES), name.partition("-")[2])
+    statics = frontend(SAMPLES, 8000, until="features")
+    np.testing.assert_allclose(statics[:, -expected.shape[1] :], expected, atol=1e-4)

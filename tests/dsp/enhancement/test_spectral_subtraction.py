@@ -3,7 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from robustfeat.dsp.enhancement.spectral_subtraction import oversubtraction, subtract_noise
+from robustfeat.dsp.enhancement.spectral_subtraction import (
+    oversubtraction,
+    spectral_subtraction,
+    subtract_noise,
+)
 
 
 def literal(power, noise, beta):
@@ -22,6 +26,8 @@ def test_matches_the_equations(floor):
     noise = rng.uniform(50, 150, (50, 12))
     power = rng.exponential(100, noise.shape) * np.logspace(-1, 3, 50)[:, None]
     np.testing.assert_allclose(subtract_noise(power, noise, floor), literal(power, noise, floor))
+    plain = spectral_subtraction(power, noise, floor)
+    np.testing.assert_allclose(plain, subtract_noise(power, noise, floor))
 
 
 def test_the_factor_falls_from_4_75_to_1():

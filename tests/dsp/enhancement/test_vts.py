@@ -52,3 +52,10 @@ def test_em_finds_the_noise_and_the_channel(phase):
     np.testing.assert_allclose(found.noise_variance, TRUTH.noise_variance, rtol=0.25)
     error = vts.clean_estimate(y, MODEL, found, phase) - x
     assert np.mean(error**2) < 0.05 * np.mean((y - TRUTH.channel - x) ** 2)
+
+
+def test_compensation_brings_noisy_speech_close_to_the_clean():
+    x, y = utterance(2000, 1)
+    clean, found = vts.compensate(y, MODEL, 10, 1)
+    np.testing.assert_allclose(found.noise, TRUTH.noise, atol=0.1)
+    assert np.mean((clean - x) ** 2) < 0.05 * np.mean((y - TRUTH.channel - x) ** 2)

@@ -9,8 +9,12 @@ from scipy.signal import correlate, freqz, lfilter
 import robustfeat
 from robustfeat.dsp.enhancement.wiener2 import denoise, filter_design
 from robustfeat.dsp.enhancement.wiener2_equaliser import equalise_blindly
-from robustfeat.dsp.enhancement.wiener2_gains import detect_speech
-from robustfeat.dsp.enhancement.wiener2_waveform import weigh_periods
+from robustfeat.dsp.enhancement.wiener2_gains import (
+    decision_directed_gains,
+    detect_speech,
+    wiener_gains,
+)
+from robustfeat.dsp.enhancement.wiener2_waveform import period_weights, weigh_periods
 from robustfeat.dsp.spectra.cepstrum import dct_basis
 from robustfeat.dsp.spectra.framing import frames_of
 from robustfeat.dsp.spectra.mel import mel_filters
@@ -191,3 +195,18 @@ def test_equalisation_removes_a_channel_and_waits_through_silence():
     plain, tilted = (equalise_blindly(x, energy, flat, 0.0088) for x in (logs, logs + tilt))
     np.testing.assert_array_equal(plain[:100], logs[:100])
     np.testing.assert_allclose(tilted[-1], plain[-1], atol=0.01)
+
+
+def test_the_compiled_gains_are_the_plain_ones():
+    rng = np.random.default_rng(0)
+    power, smoothed = np.float32(rng.exponential(np.logspace(0, 4, 40)[:, None], (2, 40, 9)))
+    noise = np.float32(rng.uniform(2, 5, (40, 9)))
+    expected = decision_directed_gains(power, smoothed, noise)
+    np.testing.assert_allclose(wiener_gains(power, smoothed, noise)[0], expected, rtol=1e-4)
+
+
+def test_the_compiled_weights_are_the_plain_ones():
+    frames = np.array(frames_of(noisy()[0], 8000))
+    expected = [frame * period_weights(frame.astype(np.float64), 0.3) for frame in frames]
+    weigh_periods(frames, 8000, 0.3)
+    np.testing.assert_allclose(frames, expected, rtol=1e-5)

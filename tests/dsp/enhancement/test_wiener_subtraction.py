@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from robustfeat.dsp.enhancement.wiener_subtraction import subtract
+from robustfeat.dsp.enhancement.wiener_subtraction import subtract, wiener_subtraction
 from robustfeat.dsp.noise_tracking.gated_tracker import track_noise
 
 
@@ -54,3 +54,8 @@ def test_subtraction_matches_a_literal_loop(amplitude, rule, constant):
             "plain": rest if rest > beta * y else beta * y,
         }
         assert speech[t, band] == pytest.approx(expected[rule], rel=1e-4)
+
+
+def test_the_compiled_rule_is_the_plain_one(amplitude):
+    given = amplitude**2, np.full_like(amplitude, 49), [(5, 1.5), (20, 0)], [(5, 0.1), (20, 0.4)]
+    np.testing.assert_allclose(subtract(*given, "wiener"), wiener_subtraction(*given), rtol=1e-4)

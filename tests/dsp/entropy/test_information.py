@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.distance import jensenshannon
 from scipy.stats import entropy
 
-from robustfeat.dsp.entropy.histograms import histograms
-from robustfeat.dsp.entropy.information import information
+from robustfeat.dsp.entropy.histograms import frame_histograms, histograms
+from robustfeat.dsp.entropy.information import information, measure_of
 
 BINS, SMOOTHING = 11, 0.5
 
@@ -80,3 +80,14 @@ def test_q_near_one_meets_the_ordinary_measure(pair, q):
 def test_a_constant_carries_no_information(measure, span, samples):
     counts = histograms(np.full((1, samples), 3, np.float32), 8000, BINS, span)
     np.testing.assert_allclose(information(counts, measure, 0.2, SMOOTHING), 0, atol=1e-7)
+
+
+@pytest.mark.parametrize("measure", LITERAL)
+def test_the_compiled_measures_are_the_plain_ones(measure):
+    signal = signals(8000)[0]
+    counts = frame_histograms(signal, 8000, BINS)
+    divides = measure in ("kullback-leibler", "q-divergence")
+    p = [smoothed(frame) if divides else frame / frame.sum() for frame in counts]
+    expected = [measure_of(p[t], p[t + 1], measure, 0.2) for t in range(8)]
+    result = information(histograms(signal[None], 8000, BINS, "utterance"), measure, 0.2, SMOOTHING)
+    np.testing.assert_allclose(result[:8, 0], expected, rtol=1e-4, atol=1e-6)

@@ -6,6 +6,15 @@ from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating, ro
 from robustfeat.native.kernel import Kernel
 
 
+def spectral_subtraction(power: Spectrogram, noise: Spectrogram, floor: float) -> Spectrogram:
+    """X = max(P − αN, βP), where β is `floor` and α falls as the frame's SNR rises.
+
+    power, noise: P and N, (frames, bins). Systems call `subtract_noise`, which is faster.
+    """
+    alpha = oversubtraction(power, noise)[:, None]
+    return np.maximum(power - alpha * noise, floor * power)
+
+
 def oversubtraction(power: Spectrogram, noise: Spectrogram) -> Array:
     """α, (frames,): 4.75 up to a noisy-signal-to-noise ratio of -5 dB, falling to 1 at 20 dB."""
     total, noise_total = (np.maximum(row_sums(x), ENERGY_FLOOR) for x in (power, noise))
@@ -14,7 +23,7 @@ def oversubtraction(power: Spectrogram, noise: Spectrogram) -> Array:
 
 
 def subtract_noise(power: Spectrogram, noise: Spectrogram, floor: float) -> Spectrogram:
-    """X = max(P - αN, βP), where β is `floor`."""
+    """`spectral_subtraction` in one compiled pass. The noise may also be one spectrum, (bins,)."""
     power = floating(power)
     noise = np.broadcast_to(noise, power.shape)
     remainder = np.empty(power.shape, power.dtype)

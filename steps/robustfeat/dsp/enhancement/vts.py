@@ -33,33 +33,17 @@ class Environment(NamedTuple):
     noise_variance: Array
 
 
-class _Expansion(NamedTuple):
-    """Each clean Gaussian in the environment, to first order. All are (gaussians, bands)."""
+def compensate(
+    y: Array, model: CleanModel, iterations: int, phase: float
+) -> tuple[Array, Environment]:
+    """Estimate the noise and the channel by EM, and then the clean log energies x.
 
-    shift: Array  # g
-    slope: Array  # ∂y/∂x = ∂y/∂h = 1 − ∂y/∂n
-    means: Array
-    precisions: Array
-
-
-def fit_clean_model(frames: Array, gaussians: int) -> CleanModel:
-    """With fewer Gaussians, if the frames are too few for that many."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.mixture import GaussianMixture
-
-    model = GaussianMixture(
-        int(np.clip(len(frames) // 20, 1, gaussians)),
-        covariance_type="diag",
-        reg_covar=_VARIANCE_FLOOR,
-        max_iter=20,
-        init_params="k-means++",
-        random_state=0,
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # a rough fit serves as well
-        model.fit(frames.astype(np.float64))
-    parts = model.weights_, model.means_, model.covariances_
-    return CleanModel(*(part.astype(np.float32) for part in parts))
+    y: noisy log band energies, (frames, bands). phase: α, which is 0 in Moreno's form.
+    """
+    environment = first_environment(y)
+    for _ in range(iterations):
+        environment = refine(y, model, environment, phase)
+    return clean_estimate(y, model, environment, phase), environment
 
 
 def first_environment(y: Array) -> Environment:
@@ -104,6 +88,35 @@ def clean_estimate(y: Array, model: CleanModel, environment: Environment, phase:
     for block, _, shares in _posteriors(y, environment.noise, model, expansion):
         x[block] -= shares @ expansion.shift
     return x
+
+
+def fit_clean_model(frames: Array, gaussians: int) -> CleanModel:
+    """Train the GMM of clean speech. It has fewer Gaussians where there are too few frames."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import GaussianMixture
+
+    model = GaussianMixture(
+        int(np.clip(len(frames) // 20, 1, gaussians)),
+        covariance_type="diag",
+        reg_covar=_VARIANCE_FLOOR,
+        max_iter=20,
+        init_params="k-means++",
+        random_state=0,
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # a rough fit serves as well
+        model.fit(frames.astype(np.float64))
+    parts = model.weights_, model.means_, model.covariances_
+    return CleanModel(*(part.astype(np.float32) for part in parts))
+
+
+class _Expansion(NamedTuple):
+    """Each clean Gaussian in the environment, to first order. All are (gaussians, bands)."""
+
+    shift: Array  # g
+    slope: Array  # ∂y/∂x = ∂y/∂h = 1 − ∂y/∂n
+    means: Array
+    precisions: Array
 
 
 def _expand(model: CleanModel, environment: Environment, phase: float) -> _Expansion:

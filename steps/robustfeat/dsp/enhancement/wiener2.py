@@ -39,6 +39,28 @@ def denoise(samples: Waveform, rate: int) -> tuple[Waveform, Spectrogram]:
     return output[: len(samples)], noise[np.maximum(np.arange(count) - silent, 0)] ** 2
 
 
+def _first_stage(signal: Waveform, rate: int) -> tuple[Array, Spectrogram]:
+    """Filter out the noise heard in pauses. Returns each block's clean level, and the noise."""
+    rows = signal.reshape(-1, frame_shift(rate))
+    speech = rules.detect_speech(np.einsum("ij,ij->i", rows, rows) * (_STANDARD_RATE / rate))
+    power, smoothed = _spectra(signal, rate)
+    noise = rules.noise_in_pauses(smoothed, speech)
+    gains, clean = rules.wiener_gains(power, smoothed, noise)
+    _filter(rows, gains @ filter_design(gains.shape[1], rate))
+    return clean, noise
+
+
+def _second_stage(signal: Waveform, rate: int, clean: Array) -> None:
+    """Filter out the noise that is left: strongly in pauses, and lightly in speech."""
+    power, smoothed = _spectra(signal, rate)
+    noise = rules.residual_noise(smoothed)
+    gains, _ = rules.wiener_gains(power, smoothed, noise)
+    gains -= 1
+    gains *= rules.gain_factors(clean, noise.sum(axis=1))[:, None]
+    gains += 1
+    _filter(signal.reshape(len(gains), -1), gains @ filter_design(gains.shape[1], rate))
+
+
 @cache
 def filter_design(bins: int, rate: int) -> Array:
     """From gains to a filter's taps, (bins, taps): mel smoothing, an inverse DCT and a window."""
@@ -57,26 +79,6 @@ def filter_design(bins: int, rate: int) -> Array:
     inverse_dct = widths[:, None] * np.cos(2 * np.pi / rate * np.outer(centres, lags))
     window = np.cos(np.pi * lags / len(lags)) ** 2
     return (triangles @ inverse_dct * window).astype(np.float32)
-
-
-def _first_stage(signal: Waveform, rate: int) -> tuple[Array, Spectrogram]:
-    rows = signal.reshape(-1, frame_shift(rate))
-    speech = rules.detect_speech(np.einsum("ij,ij->i", rows, rows) * (_STANDARD_RATE / rate))
-    power, smoothed = _spectra(signal, rate)
-    noise = rules.noise_in_pauses(smoothed, speech)
-    gains, clean = rules.wiener_gains(power, smoothed, noise)
-    _filter(rows, gains @ filter_design(gains.shape[1], rate))
-    return clean, noise
-
-
-def _second_stage(signal: Waveform, rate: int, clean: Array) -> None:
-    power, smoothed = _spectra(signal, rate)
-    noise = rules.residual_noise(smoothed)
-    gains, _ = rules.wiener_gains(power, smoothed, noise)
-    gains -= 1
-    gains *= rules.gain_factors(clean, noise.sum(axis=1))[:, None]
-    gains += 1
-    _filter(signal.reshape(len(gains), -1), gains @ filter_design(gains.shape[1], rate))
 
 
 def _spectra(signal: Waveform, rate: int) -> tuple[Spectrogram, Spectrogram]:

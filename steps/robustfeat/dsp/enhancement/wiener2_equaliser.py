@@ -15,6 +15,9 @@ _QUIETEST = 211 / 64  # the log energy from which a frame begins to count; fully
 def equalise_blindly(logs: Features, log_energy: Array, flat: Array, step: float) -> Features:
     """Subtract a bias that an LMS rule moves until the mean output has the shape of `flat`.
 
+    output(t) = logs(t) − bias(t), and bias(t + 1) = bias(t) + w(t) [output(t) − flat], where the
+    term in brackets has its mean over the bands removed, and w(t) is `step` except in near silence.
+
     logs: (frames, bands). log_energy: (frames,). flat: (bands,), the logs of a flat spectrum.
     """
     weights = step * np.clip(log_energy - _QUIETEST, 0, 1)

@@ -15,6 +15,24 @@ _LOWEST_SNR = np.float32(0.079432823)  # −22 dB
 _START_BLOCKS = 10  # estimates open with the plain mean of about this many
 
 
+def decision_directed_gains(
+    power: Spectrogram, smoothed: Spectrogram, noise: Spectrogram
+) -> Spectrogram:
+    """The standard's Wiener filter, H = η / (1 + η), with the SNR η estimated in two steps.
+
+    All are (blocks, bins). `smoothed` is the mean power of two blocks, and `noise` an amplitude.
+    The stages call `wiener_gains`, which is the same in compiled form.
+    """
+    gains, clean = np.empty_like(power), np.zeros(power.shape[1])
+    for t, amplitude in enumerate(np.sqrt(smoothed)):
+        estimate = _BETA * clean + (1 - _BETA) * np.maximum(amplitude - noise[t], 0)
+        snr = estimate / noise[t]
+        snr = np.maximum(snr / (1 + snr) * amplitude / noise[t], _LOWEST_SNR)
+        gains[t] = snr / (1 + snr)
+        clean = gains[t] * np.sqrt(power[t])
+    return gains
+
+
 def detect_speech(energy: Array) -> Mask:
     """Blocks that stand above a long-term level, and 15 more after a run of five or longer.
 
@@ -23,6 +41,44 @@ def detect_speech(energy: Array) -> Mask:
     speech = np.zeros(len(energy), np.bool_)
     _detect(0.5 + 16 * np.log2(1 + energy / 64), speech.view(np.uint8))
     return speech
+
+
+def noise_in_pauses(power: Spectrogram, speech: Mask) -> Spectrogram:
+    """The first stage's noise amplitude: a running mean over the blocks without speech."""
+    noise = np.empty_like(power)
+    _average_pauses(power, speech.view(np.uint8), np.full(power.shape[1], _NOISE_FLOOR), noise)
+    return noise
+
+
+def residual_noise(power: Spectrogram) -> Spectrogram:
+    """The second stage's noise amplitude, which follows all but powers far above it."""
+    noise = np.empty_like(power)
+    _track(power, np.zeros(power.shape[1]), noise)
+    return noise
+
+
+def wiener_gains(
+    power: Spectrogram, smoothed: Spectrogram, noise: Spectrogram
+) -> tuple[Spectrogram, Array]:
+    """The gains, (blocks, bins), and the sum of the amplitudes that they leave, (blocks,).
+
+    A decision-directed SNR gives a first gain, and what that gain leaves gives the second.
+    """
+    gains, totals = np.empty_like(power), np.zeros(len(power), np.float32)
+    _gains(power, smoothed, noise, np.zeros(power.shape[1], np.float32), gains, totals)
+    return gains, totals
+
+
+def gain_factors(clean: Array, noise: Array) -> Array:
+    """How much of the second stage's filter applies: from 0.1 in speech to 0.8 in pauses.
+
+    clean, noise: (blocks,), summed amplitudes of the first stage's output and the second's noise.
+    """
+    ahead = np.append(clean, [clean[-1]] * 2).astype(np.float64)  # the first stage leads by two
+    product = ahead[:-2] * ahead[1:-1] * ahead[2:] / noise.astype(np.float64) ** 3
+    factors = np.empty(len(clean), np.float32)
+    _switch(20 / 3 * np.log10(np.maximum(product, 1e-5)), ahead[2:], factors)
+    return factors
 
 
 @Kernel
@@ -45,13 +101,6 @@ def _detect(levels: Array, speech: Array) -> None:
             run, hangover = 0, max(hangover - 1, 0)
 
 
-def noise_in_pauses(power: Spectrogram, speech: Mask) -> Spectrogram:
-    """The first stage's noise amplitude: a running mean over the blocks without speech."""
-    noise = np.empty_like(power)
-    _average_pauses(power, speech.view(np.uint8), np.full(power.shape[1], _NOISE_FLOOR), noise)
-    return noise
-
-
 @Kernel
 def _average_pauses(power: Spectrogram, speech: Array, level: Array, noise: Spectrogram) -> None:
     for t in range(len(power)):
@@ -59,13 +108,6 @@ def _average_pauses(power: Spectrogram, speech: Array, level: Array, noise: Spec
         for k in range(len(level)):
             level[k] = max(level[k] + step * (np.sqrt(power[t, k]) - level[k]), _NOISE_FLOOR)
             noise[t, k] = level[k]
-
-
-def residual_noise(power: Spectrogram) -> Spectrogram:
-    """The second stage's noise amplitude, which follows all but powers far above it."""
-    noise = np.empty_like(power)
-    _track(power, np.zeros(power.shape[1]), noise)
-    return noise
 
 
 @Kernel
@@ -79,18 +121,6 @@ def _track(power: Spectrogram, level: Array, noise: Spectrogram) -> None:
                 last *= 0.9 + 0.1 * now / (now + last) * (1 + last / (last + 0.1 * now))
             level[k] = max(last, _NOISE_FLOOR**2)
             noise[t, k] = np.sqrt(np.float32(level[k]))
-
-
-def wiener_gains(
-    power: Spectrogram, smoothed: Spectrogram, noise: Spectrogram
-) -> tuple[Spectrogram, Array]:
-    """The gains, (blocks, bins), and the sum of the amplitudes that they leave, (blocks,).
-
-    A decision-directed SNR gives a first gain, and what that gain leaves gives the second.
-    """
-    gains, totals = np.empty_like(power), np.zeros(len(power), np.float32)
-    _gains(power, smoothed, noise, np.zeros(power.shape[1], np.float32), gains, totals)
-    return gains, totals
 
 
 @Kernel
@@ -110,18 +140,6 @@ def _gains(
         for k in range(bins):
             total += clean[k]
         totals[t] = total
-
-
-def gain_factors(clean: Array, noise: Array) -> Array:
-    """How much of the second stage's filter applies: from 0.1 in speech to 0.8 in pauses.
-
-    clean, noise: (blocks,), summed amplitudes of the first stage's output and the second's noise.
-    """
-    ahead = np.append(clean, [clean[-1]] * 2).astype(np.float64)  # the first stage leads by two
-    product = ahead[:-2] * ahead[1:-1] * ahead[2:] / noise.astype(np.float64) ** 3
-    factors = np.empty(len(clean), np.float32)
-    _switch(20 / 3 * np.log10(np.maximum(product, 1e-5)), ahead[2:], factors)
-    return factors
 
 
 @Kernel

@@ -18,6 +18,33 @@ _STRESSED_PERCENT = 80  # of each period
 _LEAST_ENERGY = 100  # a quieter frame is left alone
 
 
+def period_weights(frame: Array, depth: float) -> Array:
+    """The weight of each sample in one 8 kHz frame: 1 + `depth` early in a period, else 1 − it.
+
+    Systems call `weigh_periods`, which applies these weights in compiled form and at any rate.
+    """
+    padded, (shortest, longest) = np.pad(frame, 1, "edge"), _PERIODS
+    teager = np.abs(frame**2 - padded[:-2] * padded[2:])
+    contour = np.convolve(np.pad(teager, _REACH, "edge"), np.ones(2 * _REACH + 1), "valid")
+
+    def highest(start: int, stop: int) -> int:
+        return start + int(contour[start:stop].argmax())
+
+    # The glottal pulses: the contour's peak, and from there the peak one period away, both ways.
+    pulses = [highest(0, len(frame))]
+    while pulses[0] > shortest:
+        pulses.insert(0, highest(max(pulses[0] - longest + 1, 0), pulses[0] - shortest + 1))
+    while pulses[-1] + shortest < len(frame):
+        pulses.append(highest(pulses[-1] + shortest, pulses[-1] + longest))
+
+    periods, stressed = np.diff(pulses), np.zeros(len(frame))
+    for pulse, period in zip(pulses, [*periods, periods[-1]], strict=True):
+        start, width = pulse - _REACH, int(np.ceil(period * _STRESSED_PERCENT / 100))
+        stressed[max(start, 0) : start + width] = 1
+    softened = (stressed + np.append(stressed[1:], stressed[-1])) / 2
+    return 1 - depth + 2 * depth * softened
+
+
 def pitch_weighted_spectrum(
     samples: Waveform, rate: int, depth: float, preemphasis: float
 ) -> tuple[Spectrogram, Array]:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.spectra.framing import frame_length, frame_shift, num_frames
+from robustfeat.dsp.spectra.framing import frame_length, frame_shift, frames_of, num_frames
 from robustfeat.native.kernel import Kernel, helper
 from robustfeat.native.lanes import LANES, load, maximum, minimum, store
 
@@ -17,6 +17,16 @@ class Histograms(NamedTuple):
 
     own: Array
     following: Array
+
+
+def frame_histograms(signal: Array, rate: int, bins: int) -> Array:
+    """Count each rectangular frame's values, in equal bins over the whole signal's range.
+
+    Returns (frames, bins). Systems call `histograms`, which is compiled, takes many signals at
+    once, and can also use the range of each frame.
+    """
+    edges = np.linspace(float(signal.min()), float(signal.max()), bins + 1)
+    return np.array([np.histogram(frame, edges)[0] for frame in frames_of(signal, rate)])
 
 
 def histograms(rows: Array, rate: int, bins: int, span: Span) -> Histograms:

@@ -13,6 +13,29 @@ Measure = Literal["shannon", "tsallis", "kullback-leibler", "q-divergence", "jen
 ENTROPIES = ("shannon", "tsallis")
 
 
+def measure_of(p: Array, r: Array, measure: Measure, q: float) -> float:
+    """One frame's measure, from its bins' probabilities p and the next frame's r, both (bins,).
+
+    Systems call `information`, which does this for every frame from a table of the terms.
+    """
+    return float(terms(p, r, measure, q).sum())
+
+
+def terms(p: Array, r: Array, measure: Measure, q: float) -> Array:
+    """What a bin of probability p, and r in the next frame, adds to the measure."""
+    match measure:
+        case "shannon":
+            return _entropy(p)
+        case "tsallis":  # (p − p^q)/(q − 1)
+            return -p * _q_log(np.where(p > 0, p, 1), q)
+        case "kullback-leibler":
+            return p * np.log(p / r)
+        case "q-divergence":  # p [1 − (p/r)^(q−1)]/(1 − q)
+            return p * _q_log(p / r, q)
+        case "jensen-shannon":
+            return _entropy((p + r) / 2) - (_entropy(p) + _entropy(r)) / 2
+
+
 def information(counts: Histograms, measure: Measure, q: float, smoothing: float) -> Array:
     """The measure of each frame, in nats: (frames, rows), float32.
 
@@ -29,21 +52,6 @@ def information(counts: Histograms, measure: Measure, q: float, smoothing: float
         _sum_terms(table, own, following, result)
         result[:, -1] = result[:, -2]
     return result.T
-
-
-def terms(p: Array, r: Array, measure: Measure, q: float) -> Array:
-    """What a bin of probability p, and r in the next frame, adds to the measure."""
-    match measure:
-        case "shannon":
-            return _entropy(p)
-        case "tsallis":  # (p − p^q)/(q − 1)
-            return -p * _q_log(np.where(p > 0, p, 1), q)
-        case "kullback-leibler":
-            return p * np.log(p / r)
-        case "q-divergence":  # p [1 − (p/r)^(q−1)]/(1 − q)
-            return p * _q_log(p / r, q)
-        case "jensen-shannon":
-            return _entropy((p + r) / 2) - (_entropy(p) + _entropy(r)) / 2
 
 
 def _entropy(p: Array) -> Array:

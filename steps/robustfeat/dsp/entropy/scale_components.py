@@ -10,6 +10,17 @@ from robustfeat.dsp.projections.pca import principal_axes
 Projection = Literal["pc1", "pc12", "pcsd"]
 
 
+def scale_components(measures: Array, projection: Projection | int) -> Array:
+    """Standardise each scale over the utterance, and project on the principal axes.
+
+    measures: (frames, scales). Returns (frames, components). This is the papers' form; the step
+    `scale-information` can also take the statistics or the axes from a training set.
+    """
+    centred = measures - measures.mean(axis=0)
+    standard = centred / deviations(centred.T @ centred / len(measures))
+    return standard @ scale_axes(standard.T @ standard / len(measures), projection)
+
+
 def deviations(covariance: Array) -> Array:
     """Of each scale. One that is constant, but for rounding, gets 1 and so stays near zero."""
     deviation = np.sqrt(np.diag(covariance))

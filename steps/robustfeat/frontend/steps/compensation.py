@@ -38,11 +38,9 @@ class Vts(Step, tag="vts"):
 
     def apply(self, x: Array, context: Context) -> Array:
         y, model = np.log(floored(x)), vts.CleanModel(**context.state)
-        environment = vts.first_environment(y)
-        for _ in range(self.iterations):
-            environment = vts.refine(y, model, environment, self.phase)
+        clean, environment = vts.compensate(y, model, self.iterations, self.phase)
         context.notes["noise"] = np.broadcast_to(np.exp(environment.noise), x.shape)
-        return np.exp(vts.clean_estimate(y, model, environment, self.phase))
+        return np.exp(clean)
 
 
 class MaskNetwork(Step, tag="mask-network"):

@@ -44,20 +44,18 @@ class AsymmetricSuppression(Step, tag="asymmetric-suppression"):
     band_reach: Index = 4  # N
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.enhancement import pncc
+        from robustfeat.dsp.enhancement.pncc import asymmetric_suppression
 
-        medium = pncc.medium_time_power(x, self.time_reach)
-        noise = context.notes["noise"] = pncc.lower_envelope(medium, self.rise, self.fall)
-        suppressed = pncc.suppress(
-            medium,
-            noise,
+        power, context.notes["noise"] = asymmetric_suppression(
+            x,
+            time_reach=self.time_reach,
             rise=self.rise,
             fall=self.fall,
             excitation=self.excitation,
             decay=self.decay,
             masked=self.masked,
+            band_reach=self.band_reach,
         )
-        power = x * pncc.smoothed_weights(suppressed, medium, self.band_reach)
         context.notes["subtracted-energy"] = row_sums(power)
         return power
 
