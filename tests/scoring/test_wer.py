@@ -1,6 +1,9 @@
+import io
 import re
 import shutil
 import subprocess
+import sys
+import unicodedata
 
 import pytest
 from hypothesis import given
@@ -93,3 +96,66 @@ def test_case_counts_with_a_warning(wer):
 def test_bad_reference(wer, ref, cause):
     result = wer(ref, "a x\n")
     assert result.code == 1 and cause in result.err and not result.out
+
+
+@pytest.mark.parametrize("mode", ["all", "present"])
+def test_kaldis_command_line_prints_what_compute_wer_does(bench, cli, kaldi, tmp_path, mode):
+    ref = bench.references(50)
+    hyp = dict(list(bench.garble(ref, 0.2, seed=0).items())[2:])
+    files = bench.write(tmp_path / "ref", ref), bench.write(tmp_path / "hyp", hyp)
+    words = ["--text", f"--mode={mode}", f"ark:{files[0]}", f"ark,p:cat {files[1]} |"]
+    expected = subprocess.check_output(["compute-wer", *words], text=True)
+    assert cli("wer", "--sentences", *words).out == expected
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["ark:ref", "ark,p:-"],
+        ["--text=true", "ark,t:cat ref |", "-"],
+        ["scp:ref.scp", "ark,s,cs:-"],
+        ["ark:odd", "-"],
+    ],
+)
+def test_tables_are_named_as_in_kaldi(cli, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    for name in ("ref", "ark:odd"):
+        (tmp_path / name).write_text("a one two\n")
+    (tmp_path / "ref.scp").write_text("a ref:2\n")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"a one\n")))
+    assert cli("wer", *words) == (0, "%WER 50.00 [ 1 / 2, 0 ins, 1 del, 0 sub ]\n", "")
+
+
+def advised(result):
+    return re.findall(r"--[a-z=-]+", result.err)
+
+
+def test_strict_mode_advises_the_other_two(wer):
+    texts = "a one\nb two\n", "a one\n"
+    refused = wer(*texts, "--mode=strict")
+    assert refused.code == 1 and "no hypothesis for b" in refused.err
+    assert [wer(*texts, option).out for option in advised(refused)] == [
+        "%WER 50.00 [ 1 / 2, 0 ins, 1 del, 0 sub ] [PARTIAL]\n",
+        "%WER 0.00 [ 0 / 1, 0 ins, 0 del, 0 sub ] [PARTIAL]\n",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("said", "options"),
+    [
+        ("café déjà", ["--normalise-unicode"]),
+        ("CAFÉ DÉJÀ", ["--ignore-case", "--normalise-unicode"]),
+    ],
+)
+def test_decomposed_accents_count_until_the_advice_is_followed(wer, said, options):
+    texts = "a café déjà\n", unicodedata.normalize("NFD", f"a {said}\n")
+    strict = wer(*texts)
+    assert "2 sub" in strict.out and advised(strict) == options
+    assert wer(*texts, *options) == (0, "%WER 0.00 [ 0 / 2, 0 ins, 0 del, 0 sub ]\n", "")
+
+
+def test_text_without_spaces_is_scored_by_characters(wer):
+    texts = "a 今天天气很好\n", "a 今天 天汽 很好\n"
+    assert advised(wer(*texts)) == ["--characters"]
+    assert wer(*texts, "--characters") == (0, "%WER 16.67 [ 1 / 6, 0 ins, 0 del, 1 sub ]\n", "")
+    assert "[ 1 / 3," in wer("a 好<unk> [noise]\n", "a 好 [noise]\n", "--characters").out

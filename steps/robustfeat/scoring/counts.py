@@ -2,7 +2,9 @@
 
 import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import kaldialign
@@ -13,6 +15,7 @@ log = logging.getLogger(__name__)
 
 Transcripts = Mapping[str, Sequence[str]]
 GAP = ""  # the other side of an insertion or a deletion; no word can equal it
+_CHARACTER = re.compile(r"<[^<>]+>|\[[^\[\]]+\]|.")  # a tag such as <unk> or [noise] is one
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,41 @@ class Counts:
             f"{self.deletions} del, {self.substitutions} sub ]"
             + (" [PARTIAL]" if self.missing else "")
         )
+
+
+@dataclass(frozen=True)
+class Matching:
+    """What is counted, and what counts as the same. The defaults are Kaldi's."""
+
+    ignore_case: bool = False
+    normalise_unicode: bool = False  # so that é matches e and a combining accent
+    characters: bool = False  # count these, without the spaces, in place of words
+
+    def apply(self, transcripts: Transcripts) -> dict[str, list[str]]:
+        """Each utterance's units, in the form in which they are compared."""
+        return {
+            utt: [unit for word in words for unit in self._units(word)]
+            for utt, words in transcripts.items()
+        }
+
+    def _units(self, word: str) -> list[str]:
+        if self.normalise_unicode:
+            word = _composed(word)
+        units = _CHARACTER.findall(word) if self.characters else [word]
+        if self.ignore_case:  # after the split, so that ß stays one character
+            units = [unit.casefold() for unit in units]
+        return [*map(_composed, units)] if self.ignore_case and self.normalise_unicode else units
+
+    def warn(self, ref: Transcripts, hyp: Transcripts, where: object) -> bool:
+        """Name each option that is off and seems to be needed. Returns whether there was one."""
+        words = Matching(self.ignore_case, self.normalise_unicode)
+        ref, hyp = words.apply(ref), words.apply(hyp)
+        warned = [
+            not self.ignore_case and warn_of_case(ref, hyp, where),
+            not self.normalise_unicode and _warn_of_accents(ref, hyp, where),
+            not self.characters and _warn_of_unspaced_text(ref, where),
+        ]
+        return any(warned)
 
 
 def count_utterance(ref: Sequence[str], hyp: Sequence[str] | None) -> Counts:
@@ -84,13 +122,52 @@ def warn_of_unmatched(ref: Transcripts, hyp: Transcripts, where: object) -> None
 
 def warn_of_case(ref: Transcripts, hyp: Transcripts, where: object) -> bool:
     """Warn, and return True, if letter case alone makes some words wrong."""
+    if found := _near_miss(ref, hyp, lambda word: _composed(word).casefold(), _composed):
+        utt, wanted, got = found
+        log.warning(
+            f"{where}: utterance {utt} has '{got}' for '{wanted}'. "
+            "Letter case counts, as in Kaldi; pass --ignore-case if it should not."
+        )
+    return bool(found)
+
+
+def _warn_of_accents(ref: Transcripts, hyp: Transcripts, where: object) -> bool:
+    if found := _near_miss(ref, hyp, lambda word: _composed(word).casefold(), str.casefold):
+        utt, wanted, got = found
+        log.warning(
+            f"{where}: utterance {utt} has {got!a} for {wanted!a}: Unicode can store "
+            f"'{_composed(wanted)}' composed or decomposed. The two differ, as in Kaldi; "
+            "pass --normalise-unicode to match them."
+        )
+    return bool(found)
+
+
+def _warn_of_unspaced_text(ref: Transcripts, where: object) -> bool:
+    """Chinese or Japanese as it is written, where each sentence would be one word."""
+    words = [word for utterance in ref.values() for word in utterance]
+    if any(len(utterance) > 1 for utterance in ref.values()):
+        return False
+    wide = sum(unicodedata.east_asian_width(letter) == "W" for word in words for letter in word)
+    if unspaced := wide > 4 * len(words):
+        log.warning(
+            f"{where}: the reference has no spaces, so each utterance counts as one word. "
+            "Pass --characters to count characters."
+        )
+    return unspaced
+
+
+def _near_miss(
+    ref: Transcripts, hyp: Transcripts, loose: Callable[[str], str], strict: Callable[[str], str]
+) -> tuple[str, str, str] | None:
+    """The first (utterance, reference word, hypothesis word) that only `loose` makes equal."""
     for utt, words in ref.items():
-        spellings = {word.casefold(): word for word in words}
-        for word in hyp.get(utt, ()):
-            if word.casefold() in spellings and word not in words:
-                log.warning(
-                    f"{where}: utterance {utt} has '{word}' for '{spellings[word.casefold()]}'. "
-                    "Letter case counts, as in Kaldi; pass --ignore-case if it should not."
-                )
-                return True
-    return False
+        if strangers := [word for word in hyp.get(utt, ()) if word not in words]:
+            spellings, known = {loose(word): word for word in words}, set(map(strict, words))
+            for word in strangers:
+                if loose(word) in spellings and strict(word) not in known:
+                    return utt, spellings[loose(word)], word
+    return None
+
+
+def _composed(word: str) -> str:
+    return unicodedata.normalize("NFC", word)
