@@ -122,3 +122,30 @@ def test_no_pipes_covers_every_table(cli, make_dir, tmp_path):
 def test_mistaken_arguments(cli, tmp_path, options):
     code, _, err = cli("validate", *options, tmp_path / "absent")
     assert code == 1 and (options[-1] if options else "absent does not exist") in err
+
+
+@pytest.mark.parametrize(
+    ("rate", "options"), [(11025, []), (22050, []), (8000, ["--sample-rate", 11025]), (4050, [])]
+)
+def test_our_own_features_pass_at_any_rate_and_length(cli, make_dir, make_wav, rate, options):
+    noise = np.random.default_rng(0).normal(0, 1000, 150 * rate)
+    lengths = {"long": len(noise), "one": rate // 39, "none": rate // 50, "empty": 0}
+    lines = (f"{key} {make_wav(key, noise[:count], rate)}\n" for key, count in lengths.items())
+    data = make_dir(wav_scp="".join(lines))
+    made = cli("make-feats", "--system", "mfcc", "--nj", 1, *options, data)
+    assert made.code == 0, made.err
+    code, _, err = cli("validate", data)
+    assert code == 0, err
+    (data / "frame_shift").write_text("0.02\n")
+    assert "differs from the audio's for: long" in cli("validate", data).err
+
+
+@pytest.mark.parametrize("frame", [0.05, 0.3])
+def test_longer_frames_leave_out_longer_utterances(cli, make_dir, make_wav, pcm, frame):
+    data = make_dir(
+        wav_scp=f"a {make_wav()}\nb {make_wav('b.wav', pcm[: int(8000 * frame) - 1])}\n",
+        utt2dur="a 0.5\n",
+    )
+    save(data, "feats", {"a": FEATS[: 1 + round((0.5 - frame) / 0.01)]})
+    code, _, err = cli("validate", data)
+    assert code == 0, err

@@ -9,12 +9,15 @@ import numpy as np
 
 from robustfeat.errors import UserError
 from robustfeat.io.ark import EntryReader
+from robustfeat.io.limits import MIN_RATE
 from robustfeat.io.matrices import Array
 from robustfeat.io.textfile import read_lines
-from robustfeat.io.validation.findings import FRAME_LENGTH, Findings
+from robustfeat.io.validation.findings import Findings
 
 _FRAME_SHIFT = 0.01  # seconds, where there is no frame_shift file
 _DURATION_SLACK = 0.1  # seconds; covers unsnipped edges, and durations worked out from frames
+_LONGEST_FRAME = 0.5  # seconds
+_USUAL_LOWEST_RATE = 8000  # Hz
 _MEAN_SLACK = 0.05  # of a dimension's RMS; covers features compressed after the statistics
 
 
@@ -28,7 +31,6 @@ def check_derived(found: Findings) -> None:
 def _check_features(found: Findings) -> None:
     if (table := found.reader.table("feats.scp")) is None:
         return
-    _check_ids(found, "feats.scp", table)
     for key, matrix in _arrays(found, "feats.scp", table):
         found.moments[key] = np.append(len(matrix), matrix.sum(axis=0, dtype=np.float64))
     dims = {key: len(moments) - 1 for key, moments in found.moments.items() if moments[0]}
@@ -36,15 +38,37 @@ def _check_features(found: Findings) -> None:
         odd = [f"{key} ({dim})" for key, dim in dims.items() if dim != usual]
         found.error("feats.scp", f"dimensions other than {usual}", odd, _renew("feats.scp"))
     shift = _frame_shift(found)
+    frames = {k: moments[0] for k, moments in found.moments.items() if k in found.durations}
+    # Features that come with their own utt2dur are held to the audio by that, so they get room for
+    # any framing, at any rate that the audio may have been resampled to.
+    timed = (found.path / "utt2dur").exists()
+    lowest_rate = MIN_RATE if timed else min([_USUAL_LOWEST_RATE, *found.rates])
+    # Snipped edges cost up to a frame's length, which is the same for all the utterances.
+    unframed = (found.durations[k] - (n - 1) * (shift - 1 / lowest_rate) for k, n in frames.items())
+    longest_frame = max(_DURATION_SLACK, min([_LONGEST_FRAME * timed, *unframed]))
     stale = [
         key
-        for key, moments in found.moments.items()
-        if key in found.durations
-        and abs(moments[0] * shift - found.durations[key]) > _DURATION_SLACK + shift
+        for key, count in frames.items()
+        if not _spans(count, found.durations[key], shift, lowest_rate, longest_frame)
     ]
+    if fitting := frames.keys() - set(stale):  # the shortest shows how long a frame can be
+        key = min(fitting, key=found.durations.__getitem__)
+        bound = found.durations[key] - (frames[key] - 1) * (shift - 1 / min(found.rates))
+        found.frame_length = max(found.frame_length, min(bound, longest_frame))
+    _check_ids(found, "feats.scp", table)
     problem = f"stale: at a frame shift of {shift:g} s, the length differs from the audio's for"
     advice = "Compute the features again, or write their shift in seconds to frame_shift."
     found.error("feats.scp", problem, stale, advice)
+
+
+def _spans(frames: int, seconds: float, shift: float, rate: int, longest_frame: float) -> bool:
+    """Whether so many frames can be those of audio of this length.
+
+    A shift is rounded down to whole samples: 10 ms at 22,050 Hz is 9.977 ms. Over a long
+    utterance, that adds many frames.
+    """
+    too_many = frames * (shift - 1 / rate) > seconds + _DURATION_SLACK + shift
+    return not too_many and frames * shift >= seconds - longest_frame - shift
 
 
 def _check_cmvn(found: Findings) -> None:
@@ -56,7 +80,7 @@ def _check_cmvn(found: Findings) -> None:
     missing = [
         name
         for name, keys in groups.items()
-        if name not in table and any(found.durations.get(k, 0) >= FRAME_LENGTH for k in keys)
+        if name not in table and any(map(found.has_a_frame, keys))
     ]
     found.error("cmvn.scp", "stale: it lacks", missing, _renew("cmvn.scp"))
     extra = [name for name in table if name not in groups]
@@ -105,7 +129,7 @@ def _arrays(found: Findings, name: str, table: dict[str, str]) -> Iterator[tuple
 def _check_ids(found: Findings, name: str, table: dict[str, str]) -> None:
     """A derived table covers the utterances, except those too short for a frame."""
     known = found.reader.lines.get("segments") or found.reader.lines.get("wav.scp", {})
-    missing = [k for k in known if k not in table and found.durations.get(k, 0) >= FRAME_LENGTH]
+    missing = [k for k in known if k not in table and found.has_a_frame(k)]
     found.error(name, "stale: it lacks", missing, _renew(name))
     extra = [key for key in table if key not in known]
     found.error(name, "stale: it has unknown utterances", extra, _renew(name))
@@ -145,5 +169,7 @@ def _fits(stats: Array, moments: list[Array]) -> bool:
         return False
     if (count := stats[0, -1]) != total[0]:
         return True
+    if count == 1 and not stats[0, :-1].any() and (stats[1, :-1] == 1).all():
+        return True  # neutral statistics, for features that are normalised already
     rms = np.sqrt(np.abs(stats[1, :-1]) / count)
     return bool((np.abs(stats[0, :-1] - total[1:]) / count <= _MEAN_SLACK * rms + 1e-3).all())

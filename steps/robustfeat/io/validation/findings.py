@@ -22,7 +22,12 @@ class Findings:
         self.warnings: list[str] = []
         self.durations: dict[str, float] = {}  # of readable utterances, in seconds
         self.recording_durations: dict[str, float] = {}
+        self.rates: dict[int, list[str]] = {}  # the recordings at each rate
+        self.frame_length = FRAME_LENGTH  # seconds; more, if the features have longer frames
         self.moments: dict[str, Array] = {}  # per utterance: frames, then each dimension's sum
+
+    def has_a_frame(self, utterance: str) -> bool:
+        return self.durations.get(utterance, 0) >= self.frame_length
 
     @contextmanager
     def noting(self, where: str) -> Iterator[None]:

@@ -14,7 +14,7 @@ def check_audio(found: Findings) -> None:
         cuts = {key: {key: Segment(key, 0, TO_THE_END)} for key in data.wav}
     for key, segment in (data.segments or {}).items():
         cuts.setdefault(segment.recording, {})[key] = segment
-    rates: dict[int, list[str]] = {}
+    rates = found.rates
     unchosen = []
     for key, entry in data.wav.items():
         where = f"{data.where(key)}: {'utterance' if whole else 'recording'} {key}"
