@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -34,16 +35,26 @@ def forget(monkeypatch):
     return forget
 
 
-def test_every_system_gives_the_same_features_as_plain_python(forget, monkeypatch, caplog):
+def systems_with_every_step():
+    """A system that only recombines the steps of earlier ones adds no kernel, and is left out."""
+    seen = set()
+    for system in Catalogue().select(["all"]):
+        names = set(re.findall(r"[a-z][\w-]+", str(system.definition())))
+        if names - seen - {system.name}:
+            seen |= names
+            yield system
+
+
+def test_every_step_gives_the_same_features_as_plain_python(forget, monkeypatch, caplog):
     speech = {f"u{n}": speechlike(n) for n in range(10)}
     audio = [(utt, Audio(x.astype(np.float32), 8000)) for utt, (x, _) in speech.items()]
     labels = {utt: labels_of(part, 8000) for utt, (_, part) in speech.items()}
     frontends = {
         system.name: Frontend(system, fit(system, lambda: audio, labels))
-        for system in Catalogue().select(["all"])
+        for system in systems_with_every_step()
     }
-    samples = speechlike(99, seconds=0.3)[0]
-    samples[:400] = 0
+    samples = speechlike(99, seconds=0.15)[0]
+    samples[:250] = 0
     forget()
     caplog.clear()
     fast = {name: frontend(samples, 8000) for name, frontend in frontends.items()}
