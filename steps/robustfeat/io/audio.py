@@ -33,6 +33,7 @@ class AudioOptions:
     channel: int | None = None  # from 0; None takes the first, with a warning if there are more
     sample_rate: int | None = None  # resample to this
     allow_pipes: bool = True
+    mixed_rates: bool = False  # let a list hold several rates, and give each utterance at its own
 
     def __post_init__(self) -> None:
         if self.channel is not None and self.channel < 0:

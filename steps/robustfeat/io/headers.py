@@ -4,6 +4,7 @@ libsndfile reads both, but it takes a streamed length of 0 at its word, says not
 that is cut short, and costs more to start than a short file does to read.
 """
 
+import os
 import re
 import shlex
 import struct
@@ -105,7 +106,7 @@ def _sphere_layout(stream: IO[bytes], source: str) -> Layout:
     if "embedded" in coding or "shortpack" in order:
         raise UserError(
             f"{source} is SPHERE compressed with shorten or the like, which only sph2pipe reads.\n"
-            f"In wav.scp, write after the id: sph2pipe -f wav -p {_quoted(source)} |"
+            f"In wav.scp, write after the id: sph2pipe -f wav -p {shell_word(source)} |"
         )
 
     def number(name: str, default: str = "") -> int:
@@ -122,5 +123,9 @@ def _sphere_layout(stream: IO[bytes], source: str) -> Layout:
     return Layout(number("sample_rate"), channels, encoding, width, int(length), size, big_endian)
 
 
-def _quoted(source: str) -> str:
-    return "FILE" if source.endswith("|") else shlex.quote(source)
+def shell_word(source: str) -> str:
+    """The file's name for a command that we advise, or FILE if the audio is not a file."""
+    if not os.path.isfile(source):
+        return "FILE"
+    needs_prefix = source.startswith("-") or (":" in source and not os.path.isabs(source))
+    return shlex.quote(f"./{source}" if needs_prefix else source)  # or it is an option, or a URL

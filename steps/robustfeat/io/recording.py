@@ -22,6 +22,9 @@ Samples = NDArray[np.float32]
 FULL_SCALE = 32768.0
 MAX_FLOAT_PEAK = 16.0  # times full scale: room for an unclipped mix, but not for 16-bit values
 _MAX_PIPE_BYTES = 16 << 30
+# As kaldiio writes audio for ESPnet: this mark, a byte that says how many bytes the length has,
+# the length, and a file in any of libsndfile's formats.
+_ANY_FORMAT = b"AUDIO"
 _SPOOL_BYTES = 16 << 20  # a larger temporary copy goes to disk
 
 
@@ -96,7 +99,7 @@ def open_recording(entry: Name, *, allow_pipes: bool, whole: bool) -> Iterator[R
 
 @contextmanager
 def open_member(archive: IO[bytes], *, whole: bool) -> Iterator[Recording]:
-    """Open the WAV file that starts here in an archive, and leave the archive at its end."""
+    """Open the audio file that starts here in an archive, and leave the archive at its end."""
     with ExitStack() as stack:
         yield _parse(_copy_member(archive, stack, "its audio"), stack, "its audio", whole)
 
@@ -130,16 +133,22 @@ def _copy_pipe(pipe: IO[bytes], stack: ExitStack, source: str, whole: bool) -> I
 
 
 def _copy_member(archive: IO[bytes], stack: ExitStack, source: str) -> IO[bytes]:
-    header = archive.read(8)
-    if not b"RIFF".startswith(header[:4]):
+    copy = _spool(stack)
+    header = archive.read(6)
+    remaining: float
+    if header[:5] == _ANY_FORMAT and len(header) == 6:
+        length = archive.read(header[5])
+        remaining = int.from_bytes(length, "little") if len(length) == header[5] else 1
+    elif b"RIFF".startswith(header[:4]) or _ANY_FORMAT.startswith(header):
+        header += archive.read(2)
+        (size,) = struct.unpack("<I", header[4:]) if len(header) == 8 else (1,)
+        remaining = math.inf if is_placeholder(size) else size  # Kaldi too reads to the end
+        copy.write(header)
+    else:
         raise UserError(
             f"expected a WAV file in the archive, but found {header!r}.\n"
             "A list of files needs scp:, not ark:. Features and pickles are not audio."
         )
-    (size,) = struct.unpack("<I", header[4:]) if len(header) == 8 else (1,)
-    remaining = math.inf if is_placeholder(size) else size  # Kaldi too reads to the end
-    copy = _spool(stack)
-    copy.write(header)
     while remaining and (block := archive.read(int(min(remaining, BLOCK_BYTES)))):
         copy.write(block)
         remaining -= len(block)

@@ -126,4 +126,4 @@ def located(where: str, *, permissive: bool = False) -> Iterator[None]:
     except UserError as error:
         if not permissive:
             raise UserError(f"{where}: {error}") from None
-        log.warning("%s: %s Skipped, as the option p asks.", where, str(error).split("\n")[0])
+        log.warning("%s: %s Skipped.", where, str(error).split("\n")[0])

@@ -12,6 +12,7 @@ from typing import IO
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file, clear_leftovers
+from robustfeat.io.pipelines import with_relays
 from robustfeat.io.textfile import open_file
 
 Name = str | Path  # a Path is always a file; a str may be any of the extended forms
@@ -126,7 +127,7 @@ def _command(command: str, *, writing: bool, in_list: bool) -> Iterator[IO[bytes
     shell = [bash, "-o", "pipefail"] if (bash := shutil.which("bash")) else ["/bin/sh"]
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
-            [*shell, "-c", command],
+            [*shell, "-c", with_relays(command) if in_list else command],
             stdin=subprocess.PIPE if writing else subprocess.DEVNULL if in_list else None,
             stdout=None if writing else subprocess.PIPE,
             stderr=log,

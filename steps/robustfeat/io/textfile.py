@@ -3,7 +3,9 @@
 import codecs
 import io
 import itertools
+import os
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -19,6 +21,8 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 _NOT_TEXT = re.compile("[\0\udc80-\udcff]")  # surrogateescape maps a bad byte b to U+DC00 + b
+# Python and iconv both know these names.
+_LEGACY_ENCODINGS = ("cp1252", "cp1250", "cp1251", "gbk", "big5", "shift_jis", "euc-jp", "euc-kr")
 _MAX_LINE = 1 << 26  # characters; a line of spk2utt can hold a million ids
 _MAX_NAME = 200  # bytes; file systems allow 255, and callers add a suffix
 
@@ -66,10 +70,18 @@ def _not_text(name: str | Path, number: int, line: str, character: str) -> UserE
             f"{name}:{number}: there is a NUL byte, so the file is binary, or its encoding is "
             "UTF-16 without a byte-order mark.\nGive a text file saved as UTF-8."
         )
+    word = next(word for word in line.split() if character in word)[:20]
+    readings = ""
+    for encoding in _LEGACY_ENCODINGS:
+        text = word.encode(errors="surrogateescape").decode(encoding, errors="replace")
+        if text.isprintable() and "\ufffd" not in text:
+            readings += f"\n  {encoding}: {text}"
+    file = shlex.quote(str(name)) if os.path.isfile(name) else "FILE"
     return UserError(
-        f"{name}:{number}: byte 0x{ord(character) - 0xDC00:02X} is not UTF-8; the file may be in "
-        "Latin-1 or another legacy encoding.\n"
-        "Convert it, for example with: iconv -f latin1 -t utf-8"
+        f"{name}:{number}: byte 0x{ord(character) - 0xDC00:02X} is not UTF-8. The file is in a "
+        "legacy encoding, such as Latin-1 or GBK, and does not say which."
+        + (f" In some common ones, that word reads:{readings}" if readings else "")
+        + f"\nConvert it from the right one: iconv -f ENCODING -t utf-8 {file} >converted"
     )
 
 

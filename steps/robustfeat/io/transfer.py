@@ -114,7 +114,8 @@ def _retry_after(header: str) -> float | None:
 def _give_up(url: str, setback: _Setback, online: bool) -> UserError:
     if not online and setback.trouble in ("silent", "broken"):
         return Unreachable(f"cannot reach {url}: {setback.cause}.\n{OFFLINE_ADVICE}")
-    when = f"in {setback.pause / 60:.0f} minutes" if (setback.pause or 0) > MAX_PAUSE else "later"
+    asked = setback.pause or 0
+    when = f"in {asked / 60:.0f} minutes" if asked > MAX_PAUSE else "later"
     return UserError(
         f"{url}: {setback.cause}.\n"
         f"Nothing was kept. Try again {when}, or name an offline copy with --mirror."

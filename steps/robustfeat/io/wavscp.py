@@ -129,14 +129,14 @@ class _Reader:
         for key, segment in segments.items():
             by_recording.setdefault(segment.recording, []).append(key)
         queue = deque(segments)
-        waiting: dict[str, tuple[int, int] | None] = {}  # offset and size; None if skipped
+        waiting: dict[str, tuple[int, int, int] | None] = {}  # offset, size, rate; None: skipped
 
         def due() -> Iterator[tuple[str, Audio]]:
             while queue and queue[0] in waiting:
                 if extent := waiting.pop(key := queue.popleft()):
                     shelf.seek(extent[0])
                     samples = np.frombuffer(shelf.read(extent[1]), np.float32)
-                    yield key, Audio(samples.copy(), self._rate or 0)
+                    yield key, Audio(samples.copy(), extent[2])
             if not waiting:
                 shelf.truncate(0)
 
@@ -156,7 +156,7 @@ class _Reader:
                             yield queue.popleft(), audio
                         else:
                             offset = shelf.seek(0, os.SEEK_END)
-                            waiting[key] = offset, shelf.write(audio.samples.tobytes())
+                            waiting[key] = offset, shelf.write(audio.samples.tobytes()), audio.rate
                         yield from due()
             self.report_missing(list(by_recording))
             waiting.update((key, None) for keys in by_recording.values() for key in keys)
@@ -179,7 +179,8 @@ class _Reader:
         if recording.cut_short:
             log.warning("%s: %s", place, describe_cut(recording))
         self._rate = self._rate or recording.rate
-        if self._options.sample_rate is None and recording.rate != self._rate:
+        one_rate = self._options.sample_rate is None and not self._options.mixed_rates
+        if one_rate and recording.rate != self._rate:
             before = f"{self._count} before it are" if self._count > 1 else "one before it is"
             raise UserError(
                 f"{place} is {recording.rate} Hz, but the {before} {self._rate} Hz.\n"

@@ -1,0 +1,20 @@
+"""Telling a command that failed from one whose reader had simply read enough.
+
+In `ffmpeg ... | sox ... trim 0 1`, sox leaves early. Most programs then die of SIGPIPE, which is
+plainly harmless, but ffmpeg and Python catch it and exit as they do on any error. A `cat` between
+the two does die of SIGPIPE, and under `pipefail` its status, being further right, is the one that
+counts.
+"""
+
+import re
+
+_TOKEN = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\.|\|\||\|&|>\||\|""", re.DOTALL)
+# In these, a | may be something other than a pipe, or quotes may nest.
+_INTRICATE = re.compile(r"\bcase\s|\[\[|\(\(|<<|\$[({']|`|[@?*+!]\(")
+
+
+def with_relays(command: str) -> str:
+    """The shell command with a `cat` in each pipe, or as it was if its syntax is intricate."""
+    if _INTRICATE.search(command):
+        return command
+    return _TOKEN.sub(lambda token: "| command -p cat |" if token[0] == "|" else token[0], command)
