@@ -163,7 +163,7 @@ def test_released_corpora_keep_their_protocol(name, released):
     assert digest(protocol_identity(load_corpus(name))) == released
 
 
-@pytest.mark.parametrize("name", ["an4-rooms"])
+@pytest.mark.parametrize("name", ["an4-rooms", "librispeech"])
 def test_development_and_tests_share_no_noise_or_room(name):
     dev, test = files_heard(name, "dev"), files_heard(name, "test")
     assert dev.noises and test.noises and not dev.noises & test.noises

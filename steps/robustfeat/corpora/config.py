@@ -122,9 +122,12 @@ def _with_defaults(corpus: Corpus) -> Corpus:
     if isinstance(speech, KaldiSpeech):
         grammar = "arpa" if speech.arpa else "bigram" if speech.lexicon else "loop"
         model = {"units": "phones" if speech.lexicon else "words", "grammar": grammar} | model
-    sources = [getattr(speech, "download", None), *map(corpus.noises.get, corpus.used_noises)]
+    sources = [getattr(speech, "download", None), *getattr(speech, "downloads", ())]
+    sources += map(corpus.noises.get, corpus.used_noises)
     sources += map(corpus.rooms.get, corpus.used_rooms)
-    credits = tuple(dict.fromkeys(s.credit for s in sources if isinstance(s, Download)))
+    credits = tuple(
+        dict.fromkeys(s.credit for s in sources if isinstance(s, Download) and s.credit)
+    )
     return replace(corpus, model=model, credits=corpus.credits + credits)
 
 

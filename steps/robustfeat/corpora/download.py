@@ -1,4 +1,4 @@
-"""Getting pinned data from GitHub or from a mirror, checked against its content checksum."""
+"""Getting pinned data from GitHub, OpenSLR or a mirror, checked against its content checksum."""
 
 import hashlib
 import logging
@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from urllib.parse import quote, urlsplit
 
-from robustfeat.corpora.schema import Download
+from robustfeat.corpora.schema import Archive, Download
 from robustfeat.errors import UserError
 from robustfeat.io.transfer import OFFLINE_ADVICE, download
 from robustfeat.io.transfer import Unreachable as Unreachable
@@ -23,7 +23,7 @@ from robustfeat.native.temporary import private_folder
 
 log = logging.getLogger(__name__)
 
-UPSTREAM_VARIABLE = "ROBUSTFEAT_UPSTREAM"  # one address that stands in for both of these
+UPSTREAM_VARIABLE = "ROBUSTFEAT_UPSTREAM"  # one address that stands in for these, and OpenSLR
 ARCHIVES, RAW_FILES = "https://github.com", "https://raw.githubusercontent.com"
 CACHE_VARIABLE = "ROBUSTFEAT_CACHE"
 TIMEOUT = (3.0, 10.0)  # s: to connect, and between two pieces of an answer
@@ -57,26 +57,51 @@ def fetch_file(item: Download, mirror: str | None) -> Path:
         url = f"{mirror.rstrip('/')}/{quote(item.mirror)}"
     else:
         url = f"{_upstream(RAW_FILES)}/{item.repository}/{item.commit}/{quote(item.path)}"
-    return _fetch(item, mirror, url, _download, file_digest)
+    return _fetch(item, _commit(item), mirror, url, _download, file_digest)
 
 
 def fetch_tree(item: Download, mirror: str | None, listing: Listing) -> Path:
     """The root of a checked copy of a repository's files, or of its folder `item.path`."""
 
+    upstream = f"{_upstream(ARCHIVES)}/{item.repository}/archive/{item.commit}.tar.gz"
+    url, get = _tree_source(item, upstream, item.path, mirror, listing)
+    return _fetch(item, _commit(item), mirror, url, get, lambda root: tree_digest(root, listing))
+
+
+def fetch_archive(
+    item: Archive, mirror: str | None, listing: Listing, digest: Callable[[Path], str]
+) -> Path:
+    """The root of a checked copy of one folder of a .tar.gz archive, at any address."""
+    address = urlsplit(item.url)
+    upstream = _upstream(f"{address.scheme}://{address.netloc}") + address.path
+    url, get = _tree_source(item, upstream, item.folder, mirror, listing)
+    return _fetch(item, item.url, mirror, url, get, digest)
+
+
+def _tree_source(
+    item: Download | Archive,
+    upstream: str,
+    folder: str,
+    mirror: str | None,
+    listing: Listing,
+) -> tuple[str, Callable[[str, Path], None]]:
+    """A tree's address, and how to get it from there."""
+
     def from_archive(url: str, root: Path) -> None:
         _download(url, archive := root.with_name("archive"))
-        _unpack(archive, item.path, root, url)
+        _unpack(archive, folder, root, url)
 
     def file_by_file(url: str, root: Path) -> None:
         for name in listing(root):
             _download(f"{url}/{quote(name)}", root / name)
 
     if mirror:
-        url, get = f"{mirror.rstrip('/')}/{quote(item.mirror)}", file_by_file
-    else:
-        url = f"{_upstream(ARCHIVES)}/{item.repository}/archive/{item.commit}.tar.gz"
-        get = from_archive
-    return _fetch(item, mirror, url, get, lambda root: tree_digest(root, listing))
+        return f"{mirror.rstrip('/')}/{quote(item.mirror)}", file_by_file
+    return upstream, from_archive
+
+
+def _commit(item: Download) -> str:
+    return f"{item.repository} at commit {item.commit[:12]}"
 
 
 def _upstream(default: str) -> str:
@@ -84,7 +109,8 @@ def _upstream(default: str) -> str:
 
 
 def _fetch(
-    item: Download,
+    item: Download | Archive,
+    expected: str,
     mirror: str | None,
     url: str,
     get: Callable[[str, Path], None],
@@ -100,7 +126,6 @@ def _fetch(
             return "you may not read it"
         return None if found == item.sha256 else f"its checksum is {found}, not {item.sha256}"
 
-    expected = f"{item.repository} at commit {item.commit[:12]}"
     if mirror and not mirror.lower().startswith(("http://", "https://")):
         path = _mirror_folder(mirror) / item.mirror
         if problem := fault(path):

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import msgspec
 
-from robustfeat.corpora import an4, aurora2, crowd, digits, own, synth
+from robustfeat.corpora import an4, aurora2, crowd, digits, librispeech, own, synth
 from robustfeat.corpora.config import SPEECH_PATHS
 from robustfeat.corpora.language import write_arpa, write_lexicons
+from robustfeat.corpora.language_model import write_trigram
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.recordings import fetch_recordings, local_files, recordings_checksum
 from robustfeat.corpora.resplit import resplit
@@ -38,7 +39,9 @@ def source_identity(corpus: Corpus) -> object:
         files.append(own.identity(corpus.speech))
     elif corpus.reader == "aurora2":
         files.append(aurora2.identity(corpus))
-    units = corpus.model.get("units")  # decides the lexicon
+    elif corpus.reader == "librispeech":
+        files.append(librispeech.identity(corpus.speech))
+    units = [corpus.model.get(key) for key in ("units", "unknown_word")]  # these decide the lexicon
     settings = [corpus.reader, corpus.speech, corpus.sample_rate, corpus.seed, noises, rooms, units]
     settings += [corpus.resplit] if corpus.resplit else []
     return msgspec.json.decode(msgspec.json.encode([FORMAT, settings, files]))
@@ -54,6 +57,8 @@ def checksums(corpus: Corpus) -> dict[str, str]:
         digests["speech"] = own.checksum(corpus.speech)
     elif corpus.reader == "aurora2":
         digests["speech"] = aurora2.checksum(corpus)
+    elif corpus.reader == "librispeech":
+        digests |= librispeech.checksums(corpus.speech)
     elif not corpus.synthetic:
         digests["speech"] = corpus.speech.download.sha256
     for name in corpus.used_noises:
@@ -90,6 +95,8 @@ def prepare(
     write_lexicons(source.lexicon, source.splits["train"].text, whole_words, out, unknown_word)
     if source.arpa:
         write_arpa(source.arpa, out / "lm.arpa")
+    elif source.language_text:
+        write_trigram(source.language_text, source.splits, unknown_word, out)
     wants_babble = "babble" in corpus.used_noises and "babble" not in corpus.noises
     for name in corpus.used_noises:
         if name != "babble" or not wants_babble:
@@ -121,6 +128,8 @@ def _run_reader(corpus: Corpus, mirror: str | None, quick: bool, allow_pipes: bo
             return crowd.read(corpus, mirror)
         case "an4":
             return an4.read(corpus, mirror)
+        case "librispeech":
+            return librispeech.read(corpus, mirror)
         case "synth":
             return synth.read(corpus)
         case "aurora2":

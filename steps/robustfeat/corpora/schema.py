@@ -48,6 +48,46 @@ class An4Speech(Section, frozen=True):
     dev_speakers: Annotated[tuple[str, ...], Meta(min_length=1)]
 
 
+class Chapters(Section, frozen=True):
+    """LibriSpeech's chapters, each named as speaker-chapter."""
+
+    chapters: Annotated[tuple[Annotated[str, Meta(pattern=r"^\d+-\d+$")], ...], Meta(min_length=1)]
+    utterances: Count | None = None  # the first so many of each chapter; all, if not given
+
+
+class Archive(Section, frozen=True):
+    """One of OpenSLR's archives, and what each split takes from it."""
+
+    url: str
+    folder: str  # in the archive, below LibriSpeech/
+    mirror: str
+    sha256: Sha256  # see librispeech.transcripts_digest
+    splits: dict[Literal["train", "dev", "test"], Chapters]
+
+
+class LibrispeechSpeech(Section, frozen=True):
+    archives: dict[str, Archive]
+    dictionary: Download
+    max_words: Count  # of the language model
+    max_ngrams: Count
+    novels: Download | None = None  # its text, besides the training transcripts
+    titles: tuple[str, ...] = ()
+    path: str | None = None  # these three are the user's own, in place of the downloads
+    lexicon: str | None = None
+    arpa: str | None = None
+
+    def __post_init__(self) -> None:
+        splits = sorted(name for archive in self.archives.values() for name in archive.splits)
+        if splits != ["dev", "test", "train"]:
+            raise ValueError("the archives must give each of train, dev and test once")
+
+    @property
+    def downloads(self) -> list[Download]:
+        """Those that the user's own files do not replace."""
+        used = [None if self.lexicon else self.dictionary, None if self.arpa else self.novels]
+        return [download for download in used if download]
+
+
 class SynthSpeech(Section, frozen=True):
     """How many strings each split has, and how many voices share them."""
 
@@ -89,6 +129,7 @@ READERS: dict[str, type[Section]] = {
     "digits": DigitsSpeech,
     "digits-crowd": DigitsSpeech,
     "an4": An4Speech,
+    "librispeech": LibrispeechSpeech,
     "synth": SynthSpeech,
     "aurora2": Aurora2Speech,
 }
@@ -121,20 +162,20 @@ class Corpus(Section, frozen=True):
     reader: str = "kaldi"
     filter: Filter = "none"
     noises: dict[str, Recordings] = {}
-    rooms: dict[str, Recordings] = {}
-    groups: dict[str, Names] = {}  # noises, or rooms, that take turns over a set's utterances
     sets: dict[str, NoiseSet] = {}
     snrs: tuple[Snr, ...] = (20.0, 15.0, 10.0, 5.0, 0.0, -5.0)
     dev_snrs: tuple[Snr, ...] = (20.0, 15.0, 10.0, 5.0, 0.0)
     multi_snrs: tuple[Snr, ...] = (20.0, 15.0, 10.0, 5.0)
-    seen_rooms: tuple[str, ...] = ()  # in the development set and in multi-condition training
-    test_rooms: tuple[str, ...] | None = None  # if not given, each room that is not seen
-    room_snrs: tuple[Snr, ...] = (10.0,)  # of the rooms with noise
     seed: int = 0
     resplit: Resplit | None = None
     licensed: bool = True  # the audio may not be passed on
     credits: tuple[str, ...] = ()
     model: dict[str, Any] = {}
+    rooms: dict[str, Recordings] = {}
+    groups: dict[str, Names] = {}  # noises, or rooms, that take turns over a set's utterances
+    seen_rooms: tuple[str, ...] = ()  # in the development set and in multi-condition training
+    test_rooms: tuple[str, ...] | None = None  # if not given, each room that is not seen
+    room_snrs: tuple[Snr, ...] = (10.0,)  # of the rooms with noise
 
     @property
     def synthetic(self) -> bool:

@@ -32,12 +32,22 @@ class Split:
 
 
 @dataclass(frozen=True)
+class LanguageText:
+    """What stage 1 estimates a trigram from, besides the training transcripts, and its size."""
+
+    sentences: Callable[[], Iterable[list[str]]]
+    max_words: int
+    max_ngrams: int
+
+
+@dataclass(frozen=True)
 class Source:
     """A corpus's speech, by the name of the directory that stage 1 writes it to."""
 
     splits: dict[str, Split]
     lexicon: Path | None = None
     arpa: Path | None = None
+    language_text: LanguageText | None = None  # where there is no `arpa`
 
 
 def interleaved(utt2spk: Mapping[str, str]) -> list[str]:
