@@ -88,6 +88,12 @@ dev_snrs: [5]
         np.testing.assert_array_equal(heard, full[utt])
 
 
+def test_a_room_added_to_a_shipped_corpus_is_tested_too(tmp_path):
+    (path := tmp_path / "a.yaml").write_text("extends: an4-rooms\nrooms: {hall: hall.wav}")
+    mine = load_corpus(path)
+    assert (mine.tested_rooms, mine.licensed) == (("unseen", "hall"), True)
+
+
 def test_a_changed_response_is_noticed(corpus, tmp_path):
     mine = load_corpus(corpus("rooms: {hall: hall.wav}"))
     before = source_identity(mine), checksums(mine)

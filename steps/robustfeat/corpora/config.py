@@ -83,7 +83,17 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     for section in (own.get("noises"), own.get("rooms")):
         if isinstance(section, dict) and any(isinstance(v, str | list) for v in section.values()):
             base.pop("licensed", None)  # the user's recordings end up in the audio
+    _test_added_rooms(base, own)
     return _merge(base, own)
+
+
+def _test_added_rooms(base: dict[str, Any], own: dict[str, Any]) -> None:
+    """A file that only adds rooms wants them tested, also where its base lists `test_rooms`."""
+    tested, rooms = base.get("test_rooms"), own.get("rooms")
+    arranges_them = own.keys() & {"groups", "seen_rooms", "test_rooms"}
+    if isinstance(tested, list) and isinstance(rooms, dict) and not arranges_them:
+        known = base["rooms"] if isinstance(base.get("rooms"), dict) else {}
+        own["test_rooms"] = tested + [room for room in rooms if room not in known]
 
 
 def _merge(base: Any, own: Any) -> Any:
