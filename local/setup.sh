@@ -33,12 +33,15 @@ is_ready && exit 0
 
 # PATH may lead to the interpreter of the very .venv that is about to be replaced.
 python=
-for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11 python3.10}; do
-  python=$("$candidate" -c 'import os, sys
-assert (3, 10) <= sys.version_info[:2] <= (3, 13)
+for candidate in ${PYTHON:-python3 python3.14 python3.13 python3.12 python3.11 python3.10}; do
+  python=$("$candidate" -c 'import os, platform, sys
+intel_mac = (platform.system(), platform.machine()) == ("Darwin", "x86_64")
+if not (3, 10) <= sys.version_info[:2] <= (3, 13 if intel_mac else 14):
+    sys.exit(1)
 print(os.path.realpath(sys.executable))' 2>/dev/null) && break
 done
-[ -n "$python" ] || die "found no Python from 3.10 to 3.13. Install one, or name it in PYTHON."
+[ -n "$python" ] || die "found no Python from 3.10 to 3.14 (to 3.13 on an Intel Mac)${PYTHON:+ in \$PYTHON}." \
+  "Install one, or name it in PYTHON."
 
 # A second run waits here. The lock stays with this shell's descriptor 9.
 exec 9>>.venv.lock
@@ -53,7 +56,8 @@ case $(cat .venv/.installed 2>/dev/null) in
 esac
 package=.
 ! $with_tests || package='.[test]'
-if ! .venv/bin/python -m pip install --editable "$package" >.venv/install.log 2>&1; then
+# An older release that has a wheel is better than the newest one compiled from its source.
+if ! .venv/bin/python -m pip install --prefer-binary --editable "$package" >.venv/install.log 2>&1; then
   tail -n 15 .venv/install.log >&2
   die "the install failed; the whole log is .venv/install.log."
 fi
