@@ -12,17 +12,21 @@ from robustfeat.native.fft import bit_reversal, fft, get, roots_of_unity
 from robustfeat.native.kernel import Kernel, helper
 from robustfeat.native.lanes import LANES, Lanes, full, load, scratch, store, transpose
 
-Window = Literal["hamming", "hanning", "povey", "blackman", "rectangular"]
+Window = Literal["hamming", "hanning", "povey", "blackman", "rectangular", "sine"]
+BLACKMAN_COEFF = 0.42
 _NO_FILTERS = np.empty((0, 0), np.float32)
 
 
 @cache
-def window_function(kind: Window, length: int) -> Array:
+def window_function(kind: Window, length: int, blackman_coeff: float = BLACKMAN_COEFF) -> Array:
+    angles = np.linspace(0, np.pi, length)
     shapes = {
         "hamming": np.hamming(length),
         "hanning": np.hanning(length),
         "povey": np.hanning(length) ** 0.85,
-        "blackman": np.blackman(length),
+        "blackman": np.blackman(length)
+        + (blackman_coeff - BLACKMAN_COEFF) * (1 - np.cos(4 * angles)),
+        "sine": np.sin(angles),
         "rectangular": np.ones(length),
     }
     return shapes[kind].astype(np.float32)
@@ -54,6 +58,12 @@ class Periodogram(NamedTuple):
         if self._fits_lanes() and len(filters) == self.bins and filters.shape[1] >= LANES:
             return self._in_lanes(np.asarray(filters, np.float32))
         return self.power() @ filters
+
+    def energy(self) -> Array:
+        """Each frame's sum of squares after pre-emphasis and the window, by Parseval's theorem."""
+        weights = np.full(self.bins, 2 / self.size, np.float32)
+        weights[[0, -1]] /= 2  # the other bins also stand for their negative frequencies
+        return self.power() @ weights
 
     def _fits_lanes(self) -> bool:
         size = self.size
@@ -113,6 +123,7 @@ def periodogram(
     preemphasis: float,
     remove_dc: bool,
     fft_size: int | None,
+    blackman_coeff: float = BLACKMAN_COEFF,
 ) -> Periodogram:
     """Of the usual frames. The FFT size defaults to the first power of two that holds one."""
     length = frame_length(rate)
@@ -121,7 +132,7 @@ def periodogram(
         raise ValueError(
             f"the window has {length} samples at {rate} Hz, more than the FFT's {size}"
         )
-    weights = window_function(window, length)
+    weights = window_function(window, length, blackman_coeff)
     return Periodogram(
         samples, frame_shift(rate), weights, size, size // 2 + 1, preemphasis, remove_dc
     )
