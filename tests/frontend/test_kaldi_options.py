@@ -57,8 +57,6 @@ def test_resampling_where_the_file_allows_it(compute):
     [
         ("--num-cepz=13", "Did you mean 'num-ceps'"),
         ("--num-ceps=many", "is not a value"),
-        ("--snip-edges=false", "not supported"),
-        ("--frame-shift=5", "not supported"),
         ("num-ceps 13", "is not an option"),
     ],
 )
