@@ -9,18 +9,71 @@ from robustfeat.errors import UserError
 if TYPE_CHECKING:
     from robustfeat.frontend.frontend import Frontend
 
-__all__ = ["UserError", "load"]
+__all__ = ["UserError", "fit", "load"]
 __version__ = "0.2.0"
 
 _keep_old_import_paths()
 
+_Path = str | PathLike[str]
 
-def load(system: str | PathLike[str], state: str | PathLike[str] | None = None) -> "Frontend":
-    """A front end, by its name or from a YAML file. `state` is what `robustfeat fit` wrote.
+
+def load(system: _Path, state: _Path | None = None, *, config: _Path | None = None) -> "Frontend":
+    """A front end, by its name or from a YAML file.
+
+    state: the folder that `fit` wrote. The options that it was fitted with apply by themselves.
+    config: a file of Kaldi's options, such as conf/mfcc.conf.
 
     >>> frontend = robustfeat.load("qlsmn")
     >>> feats = frontend(samples, 8000)  # float32, (frames, dimensions)
     """
-    from robustfeat.frontend.request import Request  # NumPy loads here: `--help` stays quick
+    # NumPy loads here, so `--help` stays quick.
+    from robustfeat.frontend.kaldi.options import list_options_in
+    from robustfeat.frontend.request import Request
 
-    return Request(fspath(system), None if state is None else fspath(state)).frontend()
+    request = Request(fspath(system), _text(state), _text(config))
+    for option in list_options_in(request.configured.options):
+        if (option, request.configured.channel) != ("channel", 0):
+            raise UserError(
+                f"{config}: --{option} is for lists of audio, and a front end in Python takes "
+                "one channel of one utterance.\nRemove the option, or use `robustfeat compute`."
+            )
+    request.warn()
+    return request.frontend()
+
+
+def fit(
+    system: _Path,
+    data_dir: _Path,
+    state_dir: _Path,
+    *,
+    config: _Path | None = None,
+    phones: str | None = None,
+    phone_table: _Path | None = None,
+    states: str | None = None,
+    channel: int | None = None,
+    sample_rate: int | None = None,
+    no_pipes: bool = False,
+    strict: bool = False,
+) -> "Frontend":
+    """Do what `robustfeat fit` does, and return the fitted front end.
+
+    It fits on a Kaldi data directory of clean speech, and writes `state_dir`. The other arguments
+    are the command's options of the same names.
+
+    >>> frontend = robustfeat.fit("vts", "data/train", "exp/vts")
+    """
+    from pathlib import Path
+
+    from robustfeat.frontend.fitting import fit_directory, read_alignment
+    from robustfeat.frontend.request import Request
+    from robustfeat.io.audio import AudioOptions
+
+    labels = read_alignment(phones, None if phone_table is None else Path(phone_table), states)
+    audio = AudioOptions(channel, sample_rate, allow_pipes=not no_pipes)
+    request = Request(fspath(system), None, _text(config), audio)
+    fit_directory(request, Path(data_dir), Path(state_dir), labels, strict)
+    return load(system, state_dir)
+
+
+def _text(path: _Path | None) -> str | None:
+    return None if path is None else fspath(path)

@@ -40,6 +40,7 @@ MOVED = {
     "dsp.fast_exp": "native.fast_exp",
     "engines.decoder": "engines.search.beam_decoder",
     "engines.objects": "engines.models.kaldi_objects",
+    "frontend.kaldi_options": "frontend.kaldi.configure",
     "engines.viterbi": "engines.embedded.viterbi_training",
 }
 

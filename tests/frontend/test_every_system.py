@@ -1,5 +1,7 @@
 """What must hold for every system in conf/systems, so new ones are covered as they are added."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -41,6 +43,7 @@ def test_finite_repeatable_and_framed_as_in_kaldi(name, rate, tmp_path):
     state = fitted(SYSTEMS[name], rate)
     state.save(tmp_path)
     frontend, unsaved = robustfeat.load(name, state=tmp_path), Frontend(SYSTEMS[name], state)
+    frontend = pickle.loads(pickle.dumps(frontend))  # as a data loader's worker gets it
     dimensions = set()
     for what, samples in awkward_audio(rate):
         feats = frontend(samples, rate)

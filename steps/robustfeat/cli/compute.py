@@ -2,12 +2,18 @@
 
 robustfeat compute --system qlsmn scp:data/train/wav.scp ark,scp:feats.ark,feats.scp
 robustfeat compute --system qlsmn scp:wav.scp ark:- | copy-feats ark:- ark,t:-
+robustfeat compute --system compute-fbank-feats --num-mel-bins=40 scp:wav.scp ark:fbank.ark
 """
 
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.system_options import add_compress_option, add_system_options, request
+from robustfeat.cli.system_options import (
+    add_compress_option,
+    add_kaldi_option,
+    add_system_options,
+    request,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--segments", type=Path, metavar="FILE", help="a Kaldi segments file")
     add_compress_option(parser, default=False)
     add_system_options(parser)
+    add_kaldi_option(parser, "write-utt2dur")
 
 
 def run(args: argparse.Namespace) -> None:

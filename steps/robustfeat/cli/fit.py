@@ -11,7 +11,7 @@ Some steps learn from a forced alignment of that directory, which Kaldi can give
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.system_options import add_system_options, request
+from robustfeat.cli.system_options import add_strict_option, add_system_options, request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,16 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--phones", metavar="RSPECIFIER", help="each frame's phone number")
     group.add_argument("--phone-table", type=Path, metavar="FILE", help="Kaldi's phones.txt")
     group.add_argument("--states", metavar="RSPECIFIER", help="each frame's pdf, from ali-to-pdf")
+    add_strict_option(parser)
     add_system_options(parser, computes=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    from robustfeat.errors import UserError
-    from robustfeat.frontend.fitting import fit_directory
-    from robustfeat.frontend.labels import read_labels
-    from robustfeat.io.ark import read_arrays
+    from robustfeat.frontend.fitting import fit_directory, read_alignment
 
-    if bool(args.phones) != bool(args.phone_table):
-        raise UserError("--phones and --phone-table go together. Pass both.")
-    states, phones = (read_arrays(table) if table else () for table in (args.states, args.phones))
-    fit_directory(request(args), args.data, args.out, read_labels(states, phones, args.phone_table))
+    labels = read_alignment(args.phones, args.phone_table, args.states)
+    fit_directory(request(args), args.data, args.out, labels, args.strict)

@@ -1,15 +1,24 @@
-"""Stand in for Kaldi's steps/make_mfcc.sh and steps/compute_cmvn_stats.sh.
+"""Stand in for Kaldi's make_mfcc.sh (or make_fbank.sh, make_plp.sh) and compute_cmvn_stats.sh.
 
   robustfeat make-feats --system qlsmn --nj 8 --cmd "$train_cmd" data/train exp/make_feats feats
 
 Writes feats.scp, cmvn.scp, utt2num_frames, utt2dur and frame_shift in DATA-DIR, and prints the
 options that Kaldi's training scripts then need. Earlier ones move to DATA-DIR/.backup.
+
+Like the scripts, it sources ./path.sh, applies spk2warp or utt2warp, and skips an utterance that
+it cannot read. The systems compute-mfcc-feats, compute-fbank-feats and compute-plp-feats also
+read conf/mfcc.conf, conf/fbank.conf and conf/plp.conf.
 """
 
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.system_options import add_compress_option, add_system_options, request
+from robustfeat.cli.system_options import (
+    add_compress_option,
+    add_strict_option,
+    add_system_options,
+    request,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cmd", default="", help="what runs the jobs (default: this machine)")
     add_compress_option(parser, default=True)
     for table in ("utt2num-frames", "utt2dur"):  # make_mfcc.sh's options; both are always written
-        parser.add_argument(f"--write-{table}", choices=["true", "false"], help=argparse.SUPPRESS)
+        names = f"--write-{table}", f"--write_{table.replace('-', '_')}"
+        parser.add_argument(*names, choices=["true", "false"], help=argparse.SUPPRESS)
+    add_strict_option(parser)
     add_system_options(parser)
 
 
@@ -28,5 +39,5 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.dropin.make_feats import make_feats
     from robustfeat.dropin.shard import Plan
 
-    plan = Plan(request(args), args.data, args.until, args.compress == "true", args.nj)
+    plan = Plan(request(args), args.data, args.until, args.compress == "true", args.nj, args.strict)
     make_feats(plan, args.cmd, args.logs, args.feats)

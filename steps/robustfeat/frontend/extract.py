@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,13 +11,19 @@ from robustfeat.dsp.normalisation.cmvn import cmvn_stats
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend, Selection, Until
+from robustfeat.frontend.kaldi.options import PROGRAMS
+from robustfeat.frontend.kaldi.warps import Warps, warps_of_options
 from robustfeat.frontend.overrides import extend
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Utterance
+from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
-from robustfeat.io.ark import open_writer
+from robustfeat.io import htk
+from robustfeat.io.ark import Write, open_writer
 from robustfeat.io.audio import Audio
+from robustfeat.io.numbers import number_writer
+from robustfeat.io.specifiers import parse_rspecifier
 from robustfeat.io.wavscp import iter_audio
 
 log = logging.getLogger(__name__)
@@ -34,6 +41,7 @@ def extract(
     audio: Callable[[], Iterable[tuple[str, Audio]]],
     until: Until,
     utt2spk: Mapping[str, str] | None = None,
+    warps: Warps | None = None,
 ) -> Iterator[Extracted]:
     """Stream the features. Only a system with statistics per speaker reads the audio twice."""
     cmvn = frontend.system.cmvn
@@ -42,12 +50,12 @@ def extract(
         if utt2spk is None:
             log.warning("with no speakers to go by, each utterance gets its own statistics.")
         else:
-            for utt, utterance in utterances(audio(), frontend.system.features):
+            for utt, utterance in _utterances(frontend, audio(), warps):
                 stats = cmvn_stats(frontend.statics(utterance), frontend.select(utterance).keep)
                 speakers[utt2spk[utt]] = speakers.get(utt2spk[utt], 0) + stats
-    for utt, utterance, selection in selections(frontend, audio()):
+    for utt, utterance, selection in selections(frontend, audio(), warps):
         feats, keep = frontend.statics(utterance), selection.keep
-        if until != "features":
+        if until != "features" and (cmvn or frontend.system.post):
             pooled = speakers[utt2spk[utt]] if speakers and utt2spk else None
             stats = frontend.own_stats(feats, keep) if pooled is None else pooled
             feats = frontend.finish(feats, stats, keep, utterance.rate, until)
@@ -55,11 +63,11 @@ def extract(
 
 
 def selections(
-    frontend: Frontend, audio: Iterable[tuple[str, Audio]]
+    frontend: Frontend, audio: Iterable[tuple[str, Audio]], warps: Warps | None = None
 ) -> Iterator[tuple[str, Utterance, Selection]]:
     """Each utterance with its reliable frames, and at the end a count of the fallbacks."""
     total = fell_back = 0
-    for utt, utterance in utterances(audio, frontend.system.features):
+    for utt, utterance in _utterances(frontend, audio, warps):
         selection = frontend.select(utterance)
         total, fell_back = total + 1, fell_back + selection.fell_back
         yield utt, utterance, selection
@@ -67,25 +75,65 @@ def selections(
         log.info("%d of %d utterances had too few reliable frames, and use all.", fell_back, total)
 
 
+def _utterances(
+    frontend: Frontend, audio: Iterable[tuple[str, Audio]], warps: Warps | None
+) -> Iterator[tuple[str, Utterance]]:
+    return utterances(audio, frontend.system.features, frontend.system.framing, warps)
+
+
 def write_features(
     request: Request, wavs: str, segments: Path | None, feats: str, until: Until, compress: bool
 ) -> None:
-    frontend = request.frontend()
+    frontend, options = request.frontend(), request.configured.options
+    system = frontend.system
+    request.warn()
+    warps = warps_of_options(system, options)
 
     def audio() -> Iterable[tuple[str, Audio]]:
-        return request.checked(iter_audio(wavs, segments, request.audio_options))
+        listed = iter_audio(wavs, segments, request.audio_options)
+        return request.checked(listed, warps, parse_rspecifier(wavs).permissive)
 
-    if until == "features":  # no frames need choosing
-        listed = utterances(audio(), frontend.system.features)
-        items = ((utt, frontend.statics(utterance)) for utt, utterance in listed)
-    else:
-        items = ((each.utt, each.feats) for each in extract(frontend, audio, until))
-    _write(items, feats, compress)
+    def computed() -> Iterator[tuple[str, Features, float]]:
+        if until == "features" or not (system.cmvn or system.post):  # no frames need choosing
+            for utt, utterance in _utterances(frontend, audio(), warps):
+                yield utt, frontend.statics(utterance), len(utterance.samples) / utterance.rate
+        else:
+            for each in extract(frontend, audio, until, warps=warps):
+                yield each.utt, each.feats, each.seconds
+
+    with ExitStack() as stack:
+        durations = options.get("write-utt2dur")
+        write_duration = stack.enter_context(number_writer(durations)) if durations else None
+
+        def items() -> Iterator[tuple[str, Features]]:
+            for utt, matrix, seconds in computed():
+                if write_duration:
+                    write_duration(utt, seconds)
+                yield utt, matrix
+
+        if options.get("output-format") != "htk":
+            _write(items(), open_writer(feats, compress))
+        elif compress:
+            raise UserError("--output-format=htk cannot be compressed. Leave out --compress.")
+        else:
+            _write(items(), htk.htk_writer(feats, _htk_kind(system), system.framing.shift_ms))
+
+
+def _htk_kind(system: System) -> int:
+    """The code in an HTK header. For Kaldi's systems it is the one that the program writes."""
+    program = PROGRAMS.get(system.name)
+    if program is None:
+        return htk.USER
+    if program == "plp":
+        return htk.PLP | htk.WITH_C0
+    has_energy = any(step.name == "log-energy" for step in system.features)
+    base = htk.MFCC if program == "mfcc" else htk.FBANK
+    return base | (htk.WITH_ENERGY if has_energy else htk.WITH_C0)
 
 
 def write_reliability(frontend: Frontend, audio: Iterable[tuple[str, Audio]], weights: str) -> None:
     chosen = selections(frontend, audio)
-    _write(((utt, each.keep.astype("float32")) for utt, _, each in chosen), weights, False)
+    _write(((utt, each.keep.astype("float32")) for utt, _, each in chosen), open_writer(weights))
 
 
 def selector(frames: str, state: Path | None) -> Frontend:
@@ -102,9 +150,9 @@ def selector(frames: str, state: Path | None) -> Frontend:
     return Frontend(system)
 
 
-def _write(items: Iterable[tuple[str, Array]], wspecifier: str, compress: bool) -> None:
+def _write(items: Iterable[tuple[str, Array]], writer: AbstractContextManager[Write]) -> None:
     count = frames = 0
-    with open_writer(wspecifier, compress) as write:
+    with writer as write:
         for utt, array in items:
             write(utt, array)
             count, frames = count + 1, frames + len(array)

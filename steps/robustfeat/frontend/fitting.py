@@ -2,29 +2,40 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats
-from robustfeat.dsp.spectra.framing import num_frames
+from robustfeat.dsp.spectra.framing import using
 from robustfeat.errors import UserError
 from robustfeat.frontend.frontend import Frontend, check_system
+from robustfeat.frontend.kaldi.options import LIST_OPTIONS
+from robustfeat.frontend.kaldi.warps import Warps, warps_of_directory
+from robustfeat.frontend.labels import read_labels
 from robustfeat.frontend.request import Request
+from robustfeat.frontend.skipping import check_losses
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Context, Example, Labels, Utterance
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.ark import read_arrays
 from robustfeat.io.audio import Audio
 from robustfeat.io.datadir import DataDir
+from robustfeat.io.wavscp import iter_entries
 
 log = logging.getLogger(__name__)
 
 AudioSource = Callable[[], Iterable[tuple[str, Audio]]]
 
 
-def fit(system: System, audio: AudioSource, labels: Mapping[str, Labels] | None = None) -> State:
+def fit(
+    system: System,
+    audio: AudioSource,
+    labels: Mapping[str, Labels] | None = None,
+    warps: Warps | None = None,
+) -> State:
     """Fit every step that needs it. `audio()` goes through the training set anew on each call."""
-    first = next(utterances(audio()), None)
+    first = next(utterances(audio(), framing=system.framing), None)
     if first is None:
         raise UserError("there is no utterance of at least one frame to fit on.")
     state = State(system, first[1].rate, {})
@@ -32,9 +43,12 @@ def fit(system: System, audio: AudioSource, labels: Mapping[str, Labels] | None 
     for slot, step in system.slots.items():
         if step.needs_fit:
             log.info("%s: fitting step '%s'", system.name, step.name)
-            examples = _Examples(Frontend(system.before(slot), state), slot, audio, labels or {})
+            examples = _Examples(
+                Frontend(system.before(slot), state), slot, audio, labels or {}, warps
+            )
             try:
-                state.arrays[slot] = step.fit(examples)
+                with using(system.framing):
+                    state.arrays[slot] = step.fit(examples)
             except ValueError as error:
                 raise UserError(
                     f"system '{system.name}': cannot fit step '{step.name}': {error}."
@@ -43,16 +57,48 @@ def fit(system: System, audio: AudioSource, labels: Mapping[str, Labels] | None 
 
 
 def fit_directory(
-    request: Request, data_dir: Path, out: Path, labels: Mapping[str, Labels]
+    request: Request, data_dir: Path, out: Path, labels: Mapping[str, Labels], strict: bool = False
 ) -> None:
-    """Fit on a data directory, and write the state's folder. Other files in it are kept."""
-    system, data = request.configured.system, DataDir.read(data_dir)
+    """Fit on a data directory, and write the state's folder. Other files in it are kept.
+
+    Unless it is `strict`, it skips the utterances that `make-feats` would skip.
+    """
+    system, options = request.configured.system, request.configured.options
+    request.warn()
+    data = DataDir.read(data_dir)
     if labels and not labels.keys() & set(data.utterances):
         raise UserError(f"the alignment has none of the utterances of {data_dir}.")
     if not system.needs_fit:
         log.info("System '%s' has nothing to fit, and also runs without --state.", system.name)
-    fit(system, lambda: request.checked(data.audio(request.audio_options)), labels).save(out)
+    warps = warps_of_directory(system, options, data)
+    data = _usable(request, data, warps, strict)
+    state = fit(
+        system, lambda: request.checked(data.audio(request.audio_options), warps), labels, warps
+    )
+    recorded = {name: value for name, value in options.items() if name not in LIST_OPTIONS}
+    if rate := request.configured.rate:
+        recorded["sample-frequency"] = rate  # also where it was Kaldi's default
+    replace(state, options=recorded).save(out)
     log.info("Wrote %s. Use it with --state.", out)
+
+
+def read_alignment(
+    phones: str | None, phone_table: Path | None, states: str | None
+) -> dict[str, Labels]:
+    """The labels of `robustfeat fit`'s three options. `phones` and `states` are rspecifiers."""
+    if bool(phones) != bool(phone_table):
+        raise UserError("--phones and --phone-table go together. Pass both.")
+    pdfs, numbers = (read_arrays(table) if table else () for table in (states, phones))
+    return read_labels(pdfs, numbers, phone_table)
+
+
+def _usable(request: Request, data: DataDir, warps: Warps | None, strict: bool) -> DataDir:
+    """Read the audio once beforehand, so that the passes of the fit do not repeat the warnings."""
+    entries = [(data.where(key), key, entry) for key, entry in data.wav.items()]
+    audio = iter_entries(entries, data.segments, request.audio_options, not strict)
+    usable = {utt for utt, _ in request.checked(audio, warps, not strict)}
+    check_losses(data, usable, strict)
+    return data.subset(usable)
 
 
 @dataclass(frozen=True)
@@ -63,9 +109,11 @@ class _Examples:
     slot: str
     audio: AudioSource
     labels: Mapping[str, Labels]
+    warps: Warps | None
 
     def __iter__(self) -> Iterator[Example]:
-        for utt, utterance in utterances(self.audio(), self.upstream.system.features):
+        system = self.upstream.system
+        for utt, utterance in utterances(self.audio(), system.features, system.framing, self.warps):
             if self.slot.startswith("post"):
                 statics, keep = (
                     self.upstream.statics(utterance),
@@ -75,16 +123,16 @@ class _Examples:
                 context = Context(utterance.rate, {}, {}, keep=keep)
             else:
                 x, notes = self.upstream.run("features", utterance)
-                context = Context(utterance.rate, {}, notes, utterance)
+                context = Context(utterance.rate, {}, notes, utterance.framed(system.framing))
             yield Example(utt, x, context, self._labels(utt, utterance))
 
     def _labels(self, utt: str, utterance: Utterance) -> Labels:
         labels = self.labels.get(utt, Labels())
-        frames = num_frames(len(utterance.samples), utterance.rate)
+        frames = self.upstream.num_frames(utterance)
         for sequence in labels:
             if sequence is not None and len(sequence) != frames:
                 raise UserError(
                     f"utterance {utt} has {frames} frames, but its alignment has {len(sequence)}.\n"
-                    "Align features with Kaldi's default framing (25 ms, 10 ms, edges snipped)."
+                    f"Align features with frames of {self.upstream.system.framing.describe()}."
                 )
         return labels

@@ -8,23 +8,26 @@ from functools import cached_property
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Features, Mask
 from robustfeat.dsp.normalisation.cmvn import apply_cmvn, cmvn_stats, neutral_stats
-from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, num_frames
+from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, using
 from robustfeat.errors import UserError
+from robustfeat.frontend.rates import RateRule
 from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Arrays, Context, Utterance, may_defer
+from robustfeat.frontend.steps.cepstral import Mel, checked_warp
 from robustfeat.frontend.system import System
-from robustfeat.io.audio import to_pcm_scale
+from robustfeat.io.audio import Audio, to_pcm_scale
 from robustfeat.io.limits import check_duration
 
 Until = Literal["features", "cmvn"] | None
+_UNTIL = ("features", "cmvn")
 _USUAL_RATES = (8000, 16000)
 _RATES = range(4000, 192001)
 _HEAP_BYTES = 16 << 20
@@ -36,11 +39,17 @@ class Selection(NamedTuple):
 
 
 class Frontend:
-    """Call it with samples and their rate to get float32 features, (frames, dimensions)."""
+    """Call it with samples and their rate to get float32 features, (frames, dimensions).
 
-    def __init__(self, system: System, state: State | None = None) -> None:
+    It keeps nothing from one call to the next, so threads can share it. It also pickles.
+    """
+
+    def __init__(
+        self, system: System, state: State | None = None, rate_rule: RateRule | None = None
+    ) -> None:
         self.system = system
         self.state = state
+        self.rate_rule = rate_rule  # from Kaldi's --sample-frequency
         self.shared: dict[str, str] = {}  # keys of the outputs that other systems need, by slot
         self._slots = system.slots
         self._parts = {
@@ -55,23 +64,63 @@ class Frontend:
         # for the next. Otherwise it may hand it back every time, which can double the cost.
         np.empty(_HEAP_BYTES, np.uint8)
 
-    def __call__(self, samples: ArrayLike, sample_rate: int, *, until: Until = None) -> Features:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.system, self.state, self.rate_rule), {"shared": self.shared}
+
+    def __call__(
+        self,
+        samples: ArrayLike,
+        sample_rate: int,
+        *,
+        until: Until = None,
+        vtln_warp: float | None = None,
+    ) -> Features:
         """Integer samples are PCM, and floats have a full scale of ±1.
 
         Audio that is shorter than one frame gives a matrix with no rows.
         """
+        check_until(until)
         if sample_rate not in _RATES:
             raise UserError(f"{sample_rate!r} is not a sample rate. Pass it in Hz, such as 8000.")
-        utterance = Utterance(to_pcm_scale(samples), int(sample_rate))
-        check_duration(len(utterance.samples), utterance.rate, "the audio")
-        if num_frames(len(utterance.samples), utterance.rate) == 0:
-            return self.compute(_probe(utterance.rate), until)[:0]
+        audio = Audio(to_pcm_scale(samples), int(sample_rate))
+        check_duration(len(audio.samples), audio.rate, "the audio")
+        utterance = Utterance(*self._at_its_rate(audio), warp=self._warp(vtln_warp))
+        if self.num_frames(utterance) == 0:
+            return self.compute(_probe(self.system, utterance.rate), until)[:0]
         return self.compute(utterance, until)
+
+    def _at_its_rate(self, audio: Audio) -> Audio:
+        """For a call from Python, where the advice of the commands cannot be followed."""
+        rule, state = self.rate_rule, self.state
+        if rule and rule.accepts(audio.rate):
+            return rule.convert(audio)
+        if rule:
+            rate, reason = rule.rate, rule.reason
+        elif state and self.system.needs_fit and audio.rate != state.sample_rate:
+            rate = state.sample_rate
+            reason = f"system '{self.system.name}' was fitted at {rate} Hz"
+        else:
+            return audio
+        raise UserError(
+            f"the audio is {audio.rate} Hz, but {reason}.\nResample it first, as with "
+            f"soxr.resample(samples, {audio.rate}, {rate}). The commands take --sample-rate {rate}."
+        )
+
+    def _warp(self, factor: float | None) -> float | None:
+        if factor is None:
+            return None
+        if not any(isinstance(step, Mel) for step in self.system.features):
+            raise UserError(f"vtln_warp: system '{self.system.name}' has no mel bands to warp.")
+        return checked_warp(factor, "vtln_warp")
+
+    def num_frames(self, utterance: Utterance) -> int:
+        return self.system.framing.count(len(utterance.samples), utterance.rate)
 
     def compute(self, utterance: Utterance, until: Until = None) -> Features:
         """Stages 3 to 5 at once, with this utterance's own statistics."""
+        check_until(until)
         statics = self.statics(utterance)
-        if until == "features":
+        if until == "features" or not (self.system.cmvn or self.system.post):
             return statics
         keep = self.select(utterance).keep
         return self.finish(statics, self.own_stats(statics, keep), keep, utterance.rate, until)
@@ -81,12 +130,12 @@ class Frontend:
         return cmvn_stats(statics, keep) if self.system.cmvn else neutral_stats(statics.shape[1])
 
     def statics(self, utterance: Utterance) -> Features:
-        frames = num_frames(len(utterance.samples), utterance.rate)
-        return self._checked(self.run("features", utterance)[0], frames, "features")
+        x = self.run("features", utterance)[0]
+        return self._checked(x, self.num_frames(utterance), "features")
 
     def select(self, utterance: Utterance) -> Selection:
         """The frames that statistics come from."""
-        everything = np.ones(num_frames(len(utterance.samples), utterance.rate), bool)
+        everything = np.ones(self.num_frames(utterance), bool)
         if not self.system.cmvn:
             return Selection(everything)
         keep = self.run("cmvn", utterance)[0]
@@ -104,6 +153,7 @@ class Frontend:
         self, statics: Features, stats: Array, keep: Mask, rate: int, until: Until = None
     ) -> Features:
         """Normalise stored statics with stored statistics, then run the `post` steps."""
+        check_until(until)
         x = statics
         if cmvn := self.system.cmvn:
             x = apply_cmvn(x, stats, variance=cmvn.variance)
@@ -120,7 +170,7 @@ class Frontend:
         if feats.ndim != 2 or len(feats) != frames or not feats.size:
             raise UserError(
                 f"{where} the shape {feats.shape} for {frames} frames. It must give one row for "
-                "each frame of 25 ms, every 10 ms, with the edges snipped."
+                f"each frame of {self.system.framing.describe()}."
             )
         if not np.isfinite(feats).all():
             raise UserError(f"{where} NaN or infinity. Put a floor under logarithms and divisors.")
@@ -129,12 +179,15 @@ class Frontend:
     def run(self, part: str, utterance: Utterance) -> tuple[Array, dict[str, Array]]:
         """Run a part that starts from the waveform. Returns its output and the steps' notes."""
         self.check_rate(utterance.rate)
-        if self.shared:
-            return self._output(self.slots_of(part), utterance)
-        x, notes = utterance.samples, dict[str, Array]()
-        for slot in self.slots_of(part):
-            x = self._apply(slot, x, Context(utterance.rate, self._arrays(slot), notes, utterance))
-        return x, notes
+        utterance = utterance.framed(self.system.framing)
+        with using(self.system.framing):
+            if self.shared:
+                return self._output(self.slots_of(part), utterance)
+            x, notes = utterance.samples, dict[str, Array]()
+            for slot in self.slots_of(part):
+                context = Context(utterance.rate, self._arrays(slot), notes, utterance)
+                x = self._apply(slot, x, context)
+            return x, notes
 
     def _output(self, slots: list[str], utterance: Utterance) -> tuple[Array, dict[str, Array]]:
         if not slots:
@@ -170,6 +223,8 @@ class Frontend:
         keys: dict[str, list[str]] = {part: [] for part in self.system.parts}
         for part, chain in keys.items():
             digest = hashlib.sha256()
+            if self.system.framing != DEFAULT_FRAMING:
+                digest.update(repr(self.system.framing).encode())
             for slot in self.slots_of(part):
                 digest.update(repr(describe_step(self._slots[slot])).encode())
                 for _, array in sorted(self._arrays(slot).items()):
@@ -189,6 +244,11 @@ class Frontend:
         return self.state.arrays.get(slot, {}) if self.state else {}
 
 
+def check_until(until: object) -> None:
+    if until is not None and until not in _UNTIL:
+        raise UserError(f"until: invalid choice: {until!r} (choose from 'features', 'cmvn').")
+
+
 def check_system(system: System, rates: Sequence[int] = _USUAL_RATES) -> None:
     """Refuse parameters that work at none of `rates`, by trying the steps that need no fit."""
     fitted = [slot for slot, step in system.slots.items() if step.needs_fit]
@@ -198,9 +258,9 @@ def check_system(system: System, rates: Sequence[int] = _USUAL_RATES) -> None:
     for rate in rates:
         try:
             if fitted and fitted[0].startswith("features"):
-                frontend.run("features", _probe(rate))
+                frontend.run("features", _probe(system, rate))
             else:
-                frontend.compute(_probe(rate))
+                frontend.compute(_probe(system, rate))
             return
         except UserError as error:
             errors.append(error)
@@ -209,8 +269,19 @@ def check_system(system: System, rates: Sequence[int] = _USUAL_RATES) -> None:
 
 def with_state(system: System, state: str | PathLike[str] | None, spec: str) -> Frontend:
     """A checked front end, from a system and its state's folder. `spec` is how it was named."""
-    fit_command = f"robustfeat fit --system {shlex.quote(spec)} DATA-DIR STATE-DIR"
     fitted = None if state is None else State.read(Path(state))
+    return checked_frontend(system, fitted, state, f"--system {shlex.quote(spec)}", None)
+
+
+def checked_frontend(
+    system: System,
+    fitted: State | None,
+    folder: str | PathLike[str] | None,
+    naming: str,
+    rate_rule: RateRule | None,
+) -> Frontend:
+    """`fitted` was read from `folder`. `naming` is the options that make `fit` use this system."""
+    fit_command = f"robustfeat fit {naming} DATA-DIR STATE-DIR"
     if system.needs_fit and fitted is None:
         raise UserError(
             f"system '{system.name}' must be fitted first:\n  {fit_command}\n"
@@ -218,14 +289,17 @@ def with_state(system: System, state: str | PathLike[str] | None, spec: str) -> 
         )
     if fitted and not fitted.serves(system):
         raise UserError(
-            f"{state}: was fitted for system '{fitted.system.name}', with other steps or "
+            f"{folder}: was fitted for system '{fitted.system.name}', with other steps or "
             f"parameters than '{system.name}' has now. Fit it again:\n  {fit_command}"
         )
-    check_system(system, [fitted.sample_rate] if fitted and system.needs_fit else _USUAL_RATES)
-    return Frontend(system, fitted)
+    if fitted and system.needs_fit:
+        check_system(system, [fitted.sample_rate])
+    else:
+        check_system(system, [rate_rule.rate] if rate_rule else _USUAL_RATES)
+    return Frontend(system, fitted, rate_rule)
 
 
-def _probe(rate: int) -> Utterance:
+def _probe(system: System, rate: int) -> Utterance:
     """A few frames of noise."""
-    length = 4 * rate * FRAME_LENGTH_MS // 1000
+    length = 4 * max(system.framing.length(rate), system.framing.shift(rate))
     return Utterance(100 * np.random.default_rng(0).standard_normal(length, np.float32), rate)

@@ -14,13 +14,15 @@ def extend(base: System, name: str, changes: Mapping[Any, Any], where: str) -> S
     """`base` with `changes` laid over its definition.
 
     A list replaces a chain, and a mapping of step names changes those steps' parameters.
-    `cmvn` and `decode` merge key by key. `null` removes a part.
+    `framing`, `cmvn` and `decode` merge key by key. `null` removes a part.
     """
     definition = base.definition()
     for part, change in changes.items():
         old = definition.get(part)
         if not isinstance(change, dict) or (old is None and part in _STEP_KEYS):
             definition[part] = change
+        elif part == "framing":
+            definition[part] = (old or {}) | change
         elif part in _STEP_KEYS:
             definition[part] = _merge_part(definition[part], change, _STEP_KEYS[part], where)
         else:
@@ -29,14 +31,14 @@ def extend(base: System, name: str, changes: Mapping[Any, Any], where: str) -> S
 
 
 def with_value(system: System, parameter: str, value: Any, name: str | None = None) -> System:
-    """`system` with one value changed. The parameter is `STEP.KEY` or `cmvn.KEY`."""
+    """`system` with one value changed. The parameter is `STEP.KEY`, `cmvn.KEY` or `framing.KEY`."""
     where = f"system '{system.name}'"
     owner, _, key = parameter.rpartition(".")
     places = {step.name: part for part, steps in system.parts.items() for step in steps}
     owner = next((name for name in places if name.endswith(f":{owner}")), owner)  # a user's class
     changes: dict[str, Any]
-    if owner == "cmvn" and system.cmvn:
-        changes = {"cmvn": {key: value}}
+    if owner == "framing" or (owner == "cmvn" and system.cmvn):
+        changes = {owner: {key: value}}
     elif owner in places:
         part, change = places[owner], {owner: {key: value}}
         changes = {part: {_STEP_KEYS[part]: change} if part in _STEP_KEYS else change}

@@ -52,8 +52,24 @@ def _load(name: str) -> type[Step]:
         )
     # A subclass whose tag is the whole name, so that a resolved definition finds it again.
     base = classes[wanted]
-    tagged: Any = msgspec.defstruct(wanted, [], bases=(base,), module=base.__module__, tag=name)
+    tagged: Any = msgspec.defstruct(
+        wanted,
+        [],
+        bases=(base,),
+        module=base.__module__,
+        tag=name,
+        namespace={"__reduce__": _reduce},
+    )
     return tagged
+
+
+def _reduce(step: Step) -> tuple[Any, ...]:
+    """Pickle a user's step by its name in YAML, since a new process cannot import its class."""
+    return _restore, (step.name, msgspec.json.encode(step))
+
+
+def _restore(name: str, parameters: bytes) -> Step:
+    return msgspec.json.decode(parameters, type=_load(name))
 
 
 @cache

@@ -53,4 +53,7 @@ def describe_step(step: Step) -> Any:
     """The YAML form of a step, with every default spelt out."""
     parameters = msgspec.json.decode(msgspec.json.encode(step))
     del parameters["step"]
+    for field in msgspec.structs.fields(step) if step.added_later else ():
+        if field.name in step.added_later and getattr(step, field.name) == field.default:
+            del parameters[field.encode_name]
     return {step.name: parameters} if parameters else step.name

@@ -1,7 +1,7 @@
 """Fitted state on disk: `state.yaml`, which says what was fitted, and `arrays.npz`."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +18,16 @@ from robustfeat.io.yamlfile import convert, read_yaml
 FORMAT = 1
 _HEADER = "state.yaml"
 _ARRAYS = "arrays.npz"
+_CONFIGURABLE = ("dither", "power-spectrum", "mel", "dct", "log-energy")  # by a fit's --config
 
 
-class _Header(msgspec.Struct):
+class _Header(msgspec.Struct, omit_defaults=True):
     format: int
     system: str
     sample_rate: int
     definition: dict[str, Any]
     checksum: str  # of the arrays, so that the two files of different fits are never mixed
+    options: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class State:
     system: System
     sample_rate: int
     arrays: dict[str, Arrays]  # by slot
+    # Kaldi's options that the system was fitted under. None if the fit did not record them.
+    options: dict[str, Any] | None = None
 
     def save(self, folder: Path) -> None:
         flat = {
@@ -42,7 +46,12 @@ class State:
         }
         save_arrays(folder / _ARRAYS, flat)
         header = _Header(
-            FORMAT, self.system.name, self.sample_rate, self.system.definition(), _checksum(folder)
+            FORMAT,
+            self.system.name,
+            self.sample_rate,
+            self.system.definition(),
+            _checksum(folder),
+            self.options,
         )
         text = yaml.safe_dump(msgspec.to_builtins(header), sort_keys=False, default_flow_style=None)
         with atomic_file(folder / _HEADER) as file:
@@ -68,7 +77,7 @@ class State:
             part, index, key = name.split(".", 2)
             arrays.setdefault(f"{part}.{index}", {})[key] = array
         system = parse_system(header.system, header.definition, str(file))
-        return cls(system, header.sample_rate, dict(arrays))
+        return cls(system, header.sample_rate, dict(arrays), header.options)
 
     def serves(self, system: System) -> bool:
         """Whether every step of `system` that needs a fit was fitted here, on the same input."""
@@ -77,6 +86,22 @@ class State:
             for slot, step in system.slots.items()
             if step.needs_fit
         )
+
+    def is_configured_form_of(self, system: System) -> bool:
+        """Whether this is a fit of `system` under Kaldi's options that it did not record."""
+        if self.options is not None or self.system.name != system.name:
+            return False
+        if self.system.features == system.features:
+            return False
+        ours, theirs = (
+            replace(
+                each,
+                about="",
+                features=tuple(s for s in each.features if s.name not in _CONFIGURABLE),
+            )
+            for each in (self.system, system)
+        )
+        return ours == theirs
 
 
 def _checksum(folder: Path) -> str:

@@ -14,7 +14,8 @@ A step is a typed record of its parameters with an `apply` method:
             return x**self.power
 
 The tag is its name in YAML. A step never changes `x`, which other systems may share, and raises
-`ValueError` where its parameters do not suit its input.
+`ValueError` where its parameters do not suit its input. One that cuts the waveform into frames asks
+`dsp.spectra.framing` for their length, shift and number, which follow the system's `framing`.
 """
 
 import enum
@@ -25,6 +26,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 import msgspec
 
 from robustfeat.dsp.arrays import Array, Mask, Waveform
+from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, Framing
 
 T = TypeVar("T")
 Arrays = Mapping[str, Array]
@@ -55,12 +57,25 @@ class Utterance:
     samples: Waveform
     rate: int
     _results: dict[Hashable, Any] = field(default_factory=dict)
+    warp: float | None = field(default=None, kw_only=True)  # its VTLN factor, from a warp map
 
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`compute()`, worked out once for this audio. The key names all that it depends on."""
         if key not in self._results:
             self._results[key] = compute()
         return self._results[key]
+
+    def framed(self, framing: Framing) -> "Utterance":
+        """This utterance as steps see it under a framing. Only equal framings share results."""
+        if framing == DEFAULT_FRAMING:
+            return self
+
+        def make() -> Utterance:
+            samples, rate = self.samples, self.rate
+            seen = samples if framing.snip_edges else framing.mirrored(samples, rate)
+            return Utterance(seen, rate, warp=self.warp)
+
+        return self.shared(framing, make)
 
 
 class Context(NamedTuple):
@@ -109,6 +124,10 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     accepts: ClassVar[tuple[Domain, ...]] = (Domain.FEATURES,)
     gives: ClassVar[Domain | None] = None  # None: the same as it was given
     only_multiplies: ClassVar[bool] = False  # it asks nothing of `x` but `x.shape` and `x @ matrix`
+    fixed_framing: ClassVar[bool] = False  # it works only with frames of 25 ms every 10 ms
+    # Parameters that are newer than the step. At their defaults they are left out of its
+    # definition, which therefore still equals the one in users' stored results.
+    added_later: ClassVar[tuple[str, ...]] = ()
 
     @property
     def name(self) -> str:

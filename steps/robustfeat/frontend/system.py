@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import msgspec
 
+from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, Framing
 from robustfeat.errors import UserError
 from robustfeat.frontend.registry import describe_step, parse_step
 from robustfeat.frontend.step import Count, Domain, Step
@@ -27,6 +28,7 @@ class _Decode(msgspec.Struct, forbid_unknown_fields=True):
 class _Definition(msgspec.Struct, forbid_unknown_fields=True):
     features: list[Any]
     about: str = ""
+    framing: Framing | None = None
     cmvn: Cmvn | None = None
     post: list[Any] | None = None
     decode: _Decode | None = None
@@ -40,6 +42,7 @@ class System:
     cmvn: Cmvn | None  # its `frames` is a Step
     post: tuple[Step, ...]
     weights: Step | None
+    framing: Framing = DEFAULT_FRAMING
 
     @property
     def parts(self) -> dict[str, tuple[Step, ...]]:
@@ -71,6 +74,8 @@ class System:
     def definition(self) -> dict[str, Any]:
         """The fully resolved YAML form, which `parse_system` reads back."""
         parts: dict[str, Any] = {"features": [describe_step(step) for step in self.features]}
+        if self.framing != DEFAULT_FRAMING:
+            parts["framing"] = msgspec.structs.asdict(self.framing)
         if self.cmvn:
             frames = describe_step(self.cmvn.frames)
             parts["cmvn"] = msgspec.structs.asdict(self.cmvn) | {"frames": frames}
@@ -92,6 +97,8 @@ class System:
         """The definition of a step and of all that feeds it: what its fitted state depends on."""
         part, index = slot.split(".")
         own = [describe_step(step) for step in self.parts[part][: int(index) + 1]]
+        if not self.framing.has_default_timing:  # snipping changes only the frames at the edges
+            own.append([self.framing.length_ms, self.framing.shift_ms])
         if part != "post":
             return own
         definition = self.definition()
@@ -115,7 +122,15 @@ def parse_system(name: str, raw: Any, where: str) -> System:
     if weighted := definition.decode and definition.decode.weighted:
         entry = DEFAULT_WEIGHTS if weighted is True else weighted
         (weights,) = chain("decode", [entry], Domain.WAVEFORM, Domain.WEIGHTS)
-    return System(name, definition.about, features, cmvn, post, weights)
+    framing = definition.framing or DEFAULT_FRAMING
+    system = System(name, definition.about, features, cmvn, post, weights, framing)
+    for step in system.slots.values():
+        if step.fixed_framing and not framing.has_default_timing:
+            raise UserError(
+                f"{where}: step '{step.name}' works only with frames of 25 ms every 10 ms. "
+                "Leave the frame length and shift at those values."
+            )
+    return system
 
 
 def _check_domains(steps: tuple[Step, ...], start: Domain, end: Domain, where: str) -> None:

@@ -1,9 +1,9 @@
 """Audio as front ends take it."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, num_frames
+from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, Framing, using
 from robustfeat.frontend.step import Step, Utterance
 from robustfeat.io.audio import Audio
 
@@ -14,19 +14,24 @@ _BATCH_SAMPLES = 8_000_000
 
 
 def utterances(
-    audio: Iterable[tuple[str, Audio]], steps: Iterable[Step] = ()
+    audio: Iterable[tuple[str, Audio]],
+    steps: Iterable[Step] = (),
+    framing: Framing = DEFAULT_FRAMING,
+    warps: Mapping[str, float] | None = None,
 ) -> Iterator[tuple[str, Utterance]]:
     """Those of at least one frame. Every table skips the others alike, through this function.
 
     Any of `steps` that looks ahead sees them in batches first.
     """
     eager = [step for step in steps if type(step).look_ahead is not Step.look_ahead]
+    long_enough = _long_enough(audio, framing, warps or {})
     if not eager:
-        yield from _long_enough(audio)
+        yield from long_enough
         return
-    for batch in _batches(_long_enough(audio)):
-        for step in eager:
-            step.look_ahead([utterance for _, utterance in batch])
+    for batch in _batches(long_enough):
+        with using(framing):
+            for step in eager:
+                step.look_ahead([utterance.framed(framing) for _, utterance in batch])
         yield from batch
 
 
@@ -42,14 +47,17 @@ def _batches(items: Iterable[tuple[str, Utterance]]) -> Iterator[list[tuple[str,
         yield batch
 
 
-def _long_enough(audio: Iterable[tuple[str, Audio]]) -> Iterator[tuple[str, Utterance]]:
+def _long_enough(
+    audio: Iterable[tuple[str, Audio]], framing: Framing, warps: Mapping[str, float]
+) -> Iterator[tuple[str, Utterance]]:
     skipped = total = 0
     for utt, (samples, rate) in audio:
         total += 1
-        if num_frames(len(samples), rate):
-            yield utt, Utterance(samples, rate)
+        if framing.count(len(samples), rate):
+            yield utt, Utterance(samples, rate, warp=warps.get(utt))
         else:
             skipped += 1
-            log.warning("utterance %s is shorter than one frame (%d ms).", utt, FRAME_LENGTH_MS)
+            least_ms = framing.length_ms if framing.snip_edges else framing.shift_ms / 2
+            log.warning("utterance %s is shorter than one frame (%g ms).", utt, least_ms)
     if skipped:
         log.warning("skipped %d of %d utterances as too short.", skipped, total)

@@ -17,6 +17,7 @@ class Command(Step, tag="command"):
 
     accepts = (Domain.WAVEFORM,)
     gives = Domain.FEATURES
+    fixed_framing = True  # the program cannot be told of another
 
     run: str
 

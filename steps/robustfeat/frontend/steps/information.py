@@ -9,7 +9,7 @@ from msgspec import Meta
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.entropy.scale_components import Projection, deviations, scale_axes
 from robustfeat.dsp.projections.pca import Moments
-from robustfeat.dsp.spectra.framing import num_frames
+from robustfeat.dsp.spectra.framing import frame_length, frame_shift, num_frames
 from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 
 Source = Literal["utterance", "training"]
@@ -50,6 +50,8 @@ class WaveformInformation(Step, tag="waveform-information"):
         from robustfeat.dsp.entropy.information import ENTROPIES, information
 
         samples, rate = context.waveform, context.rate
+        if frame_shift(rate) > frame_length(rate):
+            raise ValueError("it needs a frame shift of at most the frame length")
         paired = self.range == "frame" and self.measure not in ENTROPIES
         span: Span = "pair" if paired else self.range
         transform, rows = self.transform

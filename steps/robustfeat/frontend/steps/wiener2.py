@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
-from robustfeat.dsp.spectra.framing import num_frames
+from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, num_frames, using
 from robustfeat.dsp.spectra.mel import mel_filters
 from robustfeat.dsp.spectra.spectrum import frame_energy
 from robustfeat.frontend.step import Context, Domain, Fraction, Step
@@ -19,8 +19,9 @@ class TwoStageWiener(Step, tag="two-stage-wiener"):
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.enhancement.wiener2 import denoise
 
-        filtered, noise = denoise(x, context.rate)
-        context.notes["noise"] = noise[: num_frames(len(x), context.rate)]
+        with using(DEFAULT_FRAMING):  # the filter's own blocks, whatever frames are cut afterwards
+            filtered, noise = denoise(x, context.rate)
+            context.notes["noise"] = noise[: num_frames(len(x), context.rate)]
         return filtered
 
 

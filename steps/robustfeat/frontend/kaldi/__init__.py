@@ -1,0 +1,1 @@
+"""Kaldi's feature options, laid over a system."""

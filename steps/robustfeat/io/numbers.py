@@ -1,0 +1,56 @@
+"""Kaldi tables with one number or word for each id, such as `utt2dur` and `spk2warp`."""
+
+import io
+import struct
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from robustfeat.errors import UserError
+from robustfeat.io.specifiers import located, parse_rspecifier, parse_wspecifier, read_key
+from robustfeat.io.streams import display_name, open_input, open_output
+from robustfeat.io.textfile import format_entry, stream_lines, unique_entries
+
+_BINARY = b"\0B"
+_FLOATS = {b"\x04": struct.Struct("<f"), b"\x08": struct.Struct("<d")}  # by their size marks
+
+
+def read_words(rspecifier: str) -> dict[str, str]:
+    """Each id's value as text. A binary archive must hold floating-point numbers."""
+    name, is_scp, _ = parse_rspecifier(rspecifier)
+    if is_scp:
+        raise UserError(f"'{rspecifier}' must hold the values themselves.\nStart it with ark:.")
+    shown = display_name(name)
+    with open_input(name) as stream:
+        content = stream.read()
+    if content.partition(b" ")[2].startswith(_BINARY):
+        with located(shown):
+            return dict(_binary_numbers(io.BytesIO(content)))
+    lines = stream_lines(io.BufferedReader(io.BytesIO(content)), shown)
+    return {key: value for _, key, value in unique_entries(lines, shown)}
+
+
+def _binary_numbers(stream: IO[bytes]) -> Iterator[tuple[str, str]]:
+    key = None
+    while (key := read_key(stream, key)) is not None:
+        layout = _FLOATS.get(stream.read(3).removeprefix(_BINARY))
+        if layout is None or len(data := stream.read(layout.size)) < layout.size:
+            raise UserError(f"{key} is not followed by one number.\nWrite the table again.")
+        yield key, repr(layout.unpack(data)[0])
+
+
+@contextmanager
+def number_writer(wspecifier: str) -> Iterator[Callable[[str, float], None]]:
+    """A context that gives `write(key, number)`, for an archive in text or in binary."""
+    spec = parse_wspecifier(wspecifier)
+    if spec.ark is None or spec.scp is not None:
+        raise UserError(f"'{wspecifier}' must be one archive.\nWrite it as ark,t:utt2dur.")
+    with open_output(spec.ark) as stream:
+
+        def write(key: str, number: float) -> None:
+            if spec.text:
+                stream.write(format_entry(key, f"{number:.8g}").encode())
+            else:
+                stream.write(f"{key} ".encode() + _BINARY + struct.pack("<bd", 8, number))
+
+        yield write
