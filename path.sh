@@ -13,6 +13,12 @@ if [ -n "${KALDI_ROOT:-}" ]; then
   for _folder in "$KALDI_ROOT"/src/*bin "$KALDI_ROOT/tools/openfst/bin"; do
     PATH="$_folder:$PATH"
   done
-  unset _folder
 fi
+
+# The Kaldi that the recipe installs when a run needs one and finds none. Your own always wins.
+_folder=${ROBUSTFEAT_CACHE:-${XDG_CACHE_HOME:-${HOME:-}/.cache}/robustfeat}/kaldi/bin
+if [ -d "$_folder" ] && ! command -v gmm-est >/dev/null; then
+  PATH="$_folder:$PATH"
+fi
+unset _folder
 export PATH

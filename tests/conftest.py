@@ -1,5 +1,4 @@
 import os
-import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from robustfeat.cli.main import main
+from robustfeat.engines.kaldi.kaldi_programs import environment, missing_programs
 from robustfeat.jobs.job import ONE_THREAD
 
 for variable in ONE_THREAD:
@@ -55,8 +55,6 @@ def mirror():
 @pytest.fixture
 def kaldi(monkeypatch):
     """Put Kaldi's programs on PATH."""
-    if root := os.environ.get("KALDI_ROOT"):
-        folders = [*Path(root).glob("src/*bin"), Path(root) / "tools/openfst/bin"]
-        monkeypatch.setenv("PATH", os.pathsep.join([*map(str, folders), os.environ["PATH"]]))
-    if not shutil.which("gmm-latgen-faster"):
-        pytest.skip("needs Kaldi's programs: set KALDI_ROOT, or put them on PATH")
+    if missing_programs():
+        pytest.skip("needs Kaldi's programs: run `robustfeat install-kaldi`, or set KALDI_ROOT")
+    monkeypatch.setenv("PATH", environment()["PATH"])

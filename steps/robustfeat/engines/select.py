@@ -7,19 +7,24 @@ ENGINES = ("auto", "kaldi", "embedded")
 
 
 def choose_engine(name: str) -> Engine:
-    """The engine of that name; `auto` is Kaldi's programs wherever all of them are found."""
+    """The engine of that name; `auto` is the user's own Kaldi, if all its programs are found.
+
+    A Kaldi that the recipe installed serves only when it is asked for, so that installing it
+    changes no other run's results.
+    """
     if name not in ENGINES:
         raise UserError(f"There is no engine '{name}'. {suggest(name, ENGINES)}")
     if name != "embedded":
         from robustfeat.engines.kaldi.kaldi_engine import KaldiEngine, missing_programs
 
-        missing = missing_programs()
+        missing = missing_programs(users_only=name == "auto")
         if not missing:
             return KaldiEngine()
         if name == "kaldi":
             raise UserError(
                 f"These Kaldi programs were not found: {', '.join(missing)}.\n"
-                "Set KALDI_ROOT, put them on PATH, or pass --engine embedded."
+                "Set KALDI_ROOT, put them on PATH, run `robustfeat install-kaldi`, or pass "
+                "--engine embedded."
             )
     from robustfeat.engines.embedded.embedded_engine import EmbeddedEngine
 

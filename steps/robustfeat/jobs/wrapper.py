@@ -107,7 +107,7 @@ def _plain_paths(jobs: Sequence[Job], log: Path) -> Iterator[tuple[Path, Path]]:
 
 def _plain_folder() -> Path:
     """The user's cache by preference, since compute nodes seldom share a temporary folder."""
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "robustfeat"
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "robustfeat"
     for folder in (cache.resolve(), Path(tempfile.gettempdir()).resolve()):
         if _PLAIN.fullmatch(str(folder)):
             with suppress(OSError):

@@ -238,6 +238,7 @@ def test_a_truncated_file_is_named(system, tmp_path, name):
 def test_choosing_an_engine(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("KALDI_ROOT", raising=False)
+    monkeypatch.setenv("ROBUSTFEAT_CACHE", str(tmp_path))
     assert choose_engine("auto").name == "embedded"
     with pytest.raises(UserError, match="gmm-est"):
         choose_engine("kaldi")

@@ -35,7 +35,7 @@ KALDI, EMBEDDED = KaldiEngine(), choose_engine("embedded")
 STEPS = bundled_root() / "steps"
 
 needs_kaldi = pytest.mark.skipif(
-    bool(missing_programs()), reason="needs Kaldi's programs: set KALDI_ROOT, or put them on PATH"
+    bool(missing_programs()), reason="needs Kaldi's programs: run `robustfeat install-kaldi`"
 )
 
 
@@ -81,6 +81,7 @@ def fake_programs(folder, names):
 def test_programs_are_found_under_kaldi_root_or_on_path(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     monkeypatch.setenv("KALDI_ROOT", str(tmp_path / "my kaldi"))
+    monkeypatch.setenv("ROBUSTFEAT_CACHE", str(tmp_path))
     needed = missing_programs()
     assert choose_engine("auto").name == "embedded"
     fake_programs(tmp_path / "my kaldi/src/gmmbin", [n for n in needed if n.startswith("gmm")])

@@ -20,24 +20,66 @@ SCRIPTS = {
     "align.sh": "compile-train-graphs gmm-align-compiled",
     "decode.sh": "gmm-decode-faster decode-faster-mapped fstprint fstcompile",
 }
+_NEEDED = sorted({program for programs in SCRIPTS.values() for program in programs.split()})
+INSTALLED_MARK = ".installed-by-robustfeat"  # beside the bin folder of a Kaldi that we installed
 _SHOWN_LINES = 12
 
 
-def missing_programs() -> list[str]:
-    """Those that the scripts need, but that are neither under KALDI_ROOT nor on PATH."""
-    path = environment()["PATH"]
-    needed = {program for programs in SCRIPTS.values() for program in programs.split()}
-    return sorted(program for program in needed if not shutil.which(program, path=path))
+def installed_folder() -> Path:
+    """Where the recipe keeps a Kaldi that it installed. path.sh names the same place."""
+    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(
+        os.environ.get("ROBUSTFEAT_CACHE") or Path(caches, "robustfeat"), "kaldi"
+    ).absolute()
+
+
+def missing_programs(*, users_only: bool = False) -> list[str]:
+    """Those that the scripts need, but that are not found.
+
+    users_only: leave out a Kaldi that the recipe installed.
+    """
+    path = os.pathsep.join(_users_folders() if users_only else _folders())
+    return [program for program in _NEEDED if not shutil.which(program, path=path)]
+
+
+def user_has_kaldi() -> bool:
+    """Whether a Kaldi of the user's is there, whole or not. OpenFst alone does not count."""
+    path = os.pathsep.join(_users_folders())
+    return any(shutil.which(name, path=path) for name in _NEEDED if name.startswith("gmm-"))
+
+
+def program_folders() -> list[str]:
+    """The folders in which the scripts' programs are found."""
+    path = os.pathsep.join(_folders())
+    found = {os.path.dirname(shutil.which(program, path=path) or "") for program in _NEEDED}
+    return [folder for folder in dict.fromkeys(_folders()) if folder in found]
 
 
 def environment() -> dict[str, str]:
-    """Ours, with KALDI_ROOT's programs first on PATH."""
+    """Ours, with Kaldi's programs on PATH."""
+    return {**os.environ, "PATH": os.pathsep.join(_folders())}
+
+
+def _users_folders() -> list[str]:
+    """KALDI_ROOT's folders of programs, then PATH without any Kaldi that the recipe installed."""
     folders = []
     if named := os.environ.get("KALDI_ROOT"):
         root = Path(named).absolute()
         folders = [*sorted(root.glob("src/*bin")), root / "tools/openfst/bin"]
-    path = os.pathsep.join([*map(str, folders), *os.get_exec_path()])
-    return {**os.environ, "PATH": path}
+    return [*map(str, folders), *(f for f in os.get_exec_path() if not _is_installed(f))]
+
+
+def _folders() -> list[str]:
+    """The user's Kaldi comes first. Without one, ours does, ahead of any stray OpenFst."""
+    on_path = list(filter(_is_installed, os.get_exec_path()))
+    if user_has_kaldi():
+        return [*_users_folders(), *on_path]
+    in_cache = filter(_is_installed, [str(installed_folder() / "bin")])
+    return [*in_cache, *on_path, *_users_folders()]
+
+
+def _is_installed(folder: str) -> bool:
+    return os.path.exists(os.path.join(folder, os.pardir, INSTALLED_MARK))
 
 
 def version() -> str:
