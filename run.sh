@@ -32,12 +32,17 @@ if [ -n "$check" ]; then
   cp -- "$check" "$base" || exit 2
 fi
 
+settings=
 for script in "$ROBUSTFEAT_ROOT"/local/0[1-7]_*.sh; do
   number=${script##*/0}
   number=${number%%_*}
-  if [ "$number" -ge "$stage" ] && [ "$number" -le "$stop_stage" ]; then
-    "$script" "${options[@]}"
+  [[ $number -ge $stage && $number -le $stop_stage ]] || continue
+  if [[ $number -ge 3 && -z $settings ]]; then  # the data is there, so they will not change again
+    expected=(sets)
+    [ "$number" -eq 3 ] || expected+=(systems)
+    settings=$(robustfeat stage-settings "${options[@]}" --sweep="$sweep" --expect "${expected[@]}")
   fi
+  ROBUSTFEAT_SETTINGS=$settings "$script" "${options[@]}" --sweep="$sweep" --no-report="$no_report"
 done
 
 if [ -n "$check" ]; then

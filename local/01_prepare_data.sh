@@ -6,6 +6,23 @@
 
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/common.sh"
-
 announce "Stage 1: data"
-step prepare lang
+
+prepare() {
+  steps/prepare_corpus.sh --corpus "$corpus" --quick "$quick" --mirror "$mirror" \
+    --no-pipes "$no_pipes" "$data/clean"
+}
+
+named_corpus=$corpus
+load_settings --default-corpus digits
+prepare || {
+  [[ $? -eq 69 && -z $named_corpus ]] || exit 1  # 69: the data cannot be reached
+  echo "warning: going on with the synth corpus: every result will be SYNTHETIC." >&2
+  load_settings --default-corpus synth
+  prepare
+}
+
+arpa=$data/clean/lm.arpa
+[ -f "$arpa" ] || arpa=
+steps/prepare_lang.sh --model "$model" --arpa "$arpa" \
+  "$data/clean/lexicon.txt" "$data/clean/train" "$data/lang"

@@ -6,6 +6,11 @@
 
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/common.sh"
-
 announce "Stage 2: noise"
-step corrupt
+load_settings --expect clean
+
+steps/make_noisy_sets.sh --nj "$nj" --cmd "$cmd" --log-dir "$exp/log" \
+  --corpus "$corpus" --quick "$quick" "$data/clean" "${corpus_sets[@]}"
+
+# The later stages also decode and score any other $data/test_*. For example:
+# robustfeat corrupt --noise fan.wav --snr 5 "$data/clean/test" "$data/test_fan"

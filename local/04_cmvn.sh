@@ -6,6 +6,8 @@
 
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/common.sh"
-
 announce "Stage 4: CMVN"
-step cmvn
+load_settings --expect sets systems
+
+steps/compute_reliable_cmvn.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" \
+  "${system_dirs[@]}" "${sets[@]}"

@@ -6,6 +6,13 @@
 
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/common.sh"
-
 announce "Stage 6: decoding"
-step tune decode
+load_settings --expect sets systems
+
+steps/tune.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --backend "$backend" --model "$model" \
+  "$data/dev" "${system_dirs[@]}"
+
+if ! $dev_only; then
+  steps/decode_sets.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --backend "$backend" \
+    "${system_dirs[@]}" "${tests[@]}"
+fi

@@ -6,6 +6,16 @@
 
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/common.sh"
-
 announce "Stage 7: scoring"
-step score publish
+load_settings --expect sets systems
+
+if ! $dev_only; then
+  steps/score.sh --nj "$nj" --cmd "$cmd" --corpus "$corpus" --ignore-case "$ignore_case" \
+    "${system_dirs[@]}" "${tests[@]}"
+fi
+
+# With --dev-only there are no tests, and this prints the WER on the development set.
+if ! $no_report; then
+  steps/report.sh --corpus "$corpus" --quick "$quick" --backend "$backend" --training "$training" \
+    --report-audio "$report_audio" "${system_dirs[@]}" ${tests[@]+"${tests[@]}"} "$exp"
+fi

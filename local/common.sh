@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034  # the stages use the variables
 # What run.sh and every stage script start with: strict mode, the options, and the environment.
 set -euo pipefail
 
@@ -10,7 +10,7 @@ _recipe=$(dirname "${BASH_SOURCE[0]}")/..
 
 corpus=         # digits, an4, aurora2, synth or a YAML file; left out: digits, or synth if offline
 systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,robust  # names, families and YAML files, or all
-engine=auto     # kaldi, embedded, or auto: Kaldi's programs wherever they are found
+engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
 backend=gmm     # the acoustic model: gmm, gmm-tuned, tied or hybrid
 training=clean  # the training set: clean or multi
 nj=             # jobs at a time; left out: one a core
@@ -23,6 +23,8 @@ report_audio=false  # put audio of a licensed or user's corpus in report.html to
 mirror=${ROBUSTFEAT_MIRROR:-}  # a folder or URL with an offline copy of the data
 exp_dir=        # where models and results go; left out: exp/<corpus>
 data_dir=       # where each corpus's data directories go; left out: data
+no_report=false     # score, but leave the experiment's tables and report as they are
+sweep=          # keep these systems apart, in <exp-dir>/sweeps/<this name>
 
 # shellcheck source=steps/parse_options.sh
 . "$_recipe/steps/parse_options.sh"
@@ -37,10 +39,35 @@ announce() {
   echo "$(date '+%H:%M:%S') $*" >&2
 }
 
-# Runs steps of the recipe, each over every system and data set, as `$cmd JOB=1:$nj` arrays.
-step() {
-  robustfeat recipe "$@" "${options[@]}"
+# Checks the options, and sets the variables that the stages use:
+#   corpus         the corpus, also where the options name none
+#   data, exp      its data folder, and the experiment's folder
+#   system_dirs    each system's folder in $exp
+#   train          the acoustic model's training set
+#   tests          the corpus's test sets, and any other $data/test_*; none with --dev-only
+#   sets           $train, $data/dev and the tests: all that needs features
+#   corpus_sets    every set that the corpus lists
+#   model          the corpus's `model:` section
+#   phone_lexicon  empty unless a system's fit needs a phone alignment; phone_model goes with it
+# --expect names what must be there already, and must match the options: clean, sets or systems.
+load_settings() {
+  # run.sh hands on what it has worked out, which saves each later stage half a second.
+  _settings=${_handed_on:-$(robustfeat stage-settings "${options[@]}" --sweep="$sweep" "$@")}
+  eval "$_settings"
 }
+_handed_on=${ROBUSTFEAT_SETTINGS:-}
+unset ROBUSTFEAT_SETTINGS
+declare data exp train model phone_lexicon phone_model
+declare -a system_dirs tests sets corpus_sets
+
+# The stages name the steps as one would in the recipe's folder. Called from another, in which the
+# user's relative paths must keep their meaning, each of those names becomes a function.
+if ! [ . -ef "$ROBUSTFEAT_ROOT" ]; then
+  for _step in "$ROBUSTFEAT_ROOT"/steps/*.sh; do
+    _step=steps/${_step##*/}
+    [[ $_step == *[^[:alnum:]_./-]* ]] || eval "$_step() { \"\$ROBUSTFEAT_ROOT\"/$_step \"\$@\"; }"
+  done
+fi
 
 testing=false
 [ "${test-}" != true ] || testing=true

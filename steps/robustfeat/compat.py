@@ -37,6 +37,8 @@ MOVED = {
     for folder, modules in _GATHERED.items()
     for module in modules.split()
 } | {
+    "recipe.kept": "recipe.steps.kept",
+    "recipe.training": "recipe.steps.training",
     "dsp.fast_exp": "native.fast_exp",
     "engines.decoder": "engines.search.beam_decoder",
     "engines.objects": "engines.models.kaldi_objects",

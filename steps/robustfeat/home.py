@@ -17,3 +17,14 @@ def recipe_root() -> Path:
     """The recipe in use. `path.sh` names its own folder, so that edits made there count."""
     named = os.environ.get("ROBUSTFEAT_ROOT")
     return Path(named) if named else bundled_root()
+
+
+def shown(path: Path, *, pasted: bool = False) -> str:
+    """A path for messages: relative where it is under the working folder.
+
+    pasted: it is for a logged command, which users paste in the recipe's folder.
+    """
+    relative = os.path.relpath(path)
+    if relative.startswith(("..", "-")) or (pasted and Path.cwd() != recipe_root().resolve()):
+        return str(path)
+    return relative

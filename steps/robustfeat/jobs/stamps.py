@@ -7,10 +7,14 @@ output that is made again with the same bytes costs nothing downstream.
 
 import hashlib
 import os
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
+
+from robustfeat.jobs import contents
 
 FORMAT = 1
 STAMP = ".stamp"
@@ -18,8 +22,10 @@ STAMP = ".stamp"
 
 class Output(NamedTuple):
     path: Path  # a folder
-    inputs: object  # settings, and the content digests of other outputs
+    inputs: object  # its settings
     maker: object = None  # the code or engine that makes it
+    sources: Sequence[Path] = ()  # the folders that it is made from
+    step: str = ""  # the script that writes it, for messages
 
     @property
     def fingerprint(self) -> str:
@@ -27,11 +33,15 @@ class Output(NamedTuple):
         return digest([FORMAT, str(self.path), self.inputs])
 
 
-class _Stamp(msgspec.Struct):
+class Stamp(msgspec.Struct):
     fingerprint: str
     maker: str
     content: str
     files: dict[str, tuple[int, int]]  # size, and modification time in nanoseconds
+    # The first release wrote none of these.
+    path: str = ""  # where it was written
+    sources: dict[str, str] = {}  # the `folder_digest` of each
+    step: str = ""
 
 
 def digest(value: object) -> str:
@@ -42,45 +52,94 @@ def digest(value: object) -> str:
 def write_stamp(output: Output) -> None:
     """Stamp a folder that has just been renamed into place. A torn stamp reads as none."""
     path = output.path
-    names = sorted(
-        os.path.relpath(os.path.join(folder, name), path)
-        for folder, _, files in os.walk(path)
-        for name in files
+    names = [name for name in contents.files_in(path) if name != STAMP]
+    stamp = Stamp(
+        output.fingerprint,
+        digest(output.maker),
+        contents.files_digest(path, names),
+        {name: _size_and_time(path, name) for name in names},
+        str(path),
+        _source_digests(output),
+        output.step,
     )
-    files = {name: _size_and_time(path, name) for name in names}
-    stamp = _Stamp(output.fingerprint, digest(output.maker), _content(path, names), files)
     (path / STAMP).write_bytes(msgspec.json.encode(stamp))
 
 
+def read_stamp(folder: Path) -> Stamp | None:
+    try:
+        return msgspec.json.decode((folder / STAMP).read_bytes(), type=Stamp)
+    except (OSError, msgspec.DecodeError):
+        return None
+
+
 def is_current(output: Output, *, any_maker: bool = False) -> bool:
-    stamp = _read(output.path)
+    stamp = read_stamp(output.path)
     return (
         stamp is not None
         and stamp.fingerprint == output.fingerprint
         and (any_maker or stamp.maker == digest(output.maker))
+        and stamp.sources == _source_digests(output)
         and _is_intact(output.path, stamp)
     )
 
 
 def content_digest(folder: Path) -> str | None:
     """The digest of what a step wrote there."""
-    stamp = _read(folder)
+    stamp = read_stamp(folder)
     return stamp.content if stamp else None
 
 
-def _read(folder: Path) -> _Stamp | None:
-    try:
-        return msgspec.json.decode((folder / STAMP).read_bytes(), type=_Stamp)
-    except (OSError, msgspec.DecodeError):
+@cache
+def folder_digest(folder: Path) -> str:
+    """The digest of what a folder holds now, so that a user's edits count too.
+
+    It is remembered, since no step writes to a folder that it reads. See `forget_digests`.
+    """
+    stamp = read_stamp(folder)
+    if stamp and not _is_intact(folder, stamp):
+        stamp = None
+    if contents.is_data_directory(folder):
+        # The wav.scp of a copy still names the audio of the original.
+        own_audio = stamp.content if stamp and stamp.path in ("", str(folder)) else None
+        return digest([contents.tables_digest(folder), own_audio or contents.audio_digest(folder)])
+    if stamp:
+        return stamp.content
+    return contents.files_digest(folder, (n for n in contents.files_in(folder) if n != STAMP))
+
+
+@cache
+def outdated(folder: Path) -> tuple[Path, Path] | None:
+    """The earliest output behind this one whose source has since changed, and that source.
+
+    A source that is gone does not count, and nor do those of a folder that was moved: a model
+    still decodes without its training data.
+    """
+    stamp = read_stamp(folder)
+    if stamp is None or stamp.path != str(folder):
         return None
+    sources = {Path(name): was for name, was in stamp.sources.items() if os.path.isdir(name)}
+    for source in sources:
+        if earlier := outdated(source):
+            return earlier
+    return next(((folder, s) for s, was in sources.items() if folder_digest(s) != was), None)
 
 
-def _is_intact(folder: Path, stamp: _Stamp) -> bool:
+def forget_digests() -> None:
+    """Call this between two steps that run in one process."""
+    folder_digest.cache_clear()
+    outdated.cache_clear()
+
+
+def _source_digests(output: Output) -> dict[str, str]:
+    return {str(source): folder_digest(source) for source in output.sources}
+
+
+def _is_intact(folder: Path, stamp: Stamp) -> bool:
     """Files that a user has added do not count, and nor does a new time alone."""
     try:
         if all(_size_and_time(folder, name) == was for name, was in stamp.files.items()):
             return True
-        return _content(folder, list(stamp.files)) == stamp.content
+        return contents.files_digest(folder, stamp.files) == stamp.content
     except OSError:
         return False
 
@@ -88,13 +147,3 @@ def _is_intact(folder: Path, stamp: _Stamp) -> bool:
 def _size_and_time(folder: Path, name: str) -> tuple[int, int]:
     status = os.stat(f"{folder}/{name}")
     return status.st_size, status.st_mtime_ns
-
-
-def _content(folder: Path, names: list[str]) -> str:
-    total = hashlib.sha256()
-    for name in names:
-        total.update(os.fsencode(name) + b"\0")
-        with open(folder / name, "rb") as file:
-            while block := file.read(1 << 20):
-                total.update(block)
-    return total.hexdigest()[:32]

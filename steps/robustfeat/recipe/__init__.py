@@ -1,1 +1,1 @@
-"""The work behind the stage scripts: what each step reads, writes and depends on."""
+"""What the recipe's scripts call. The order of the work is in `local/`, and nowhere here."""

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from robustfeat.engines.contract import Engine
 from robustfeat.frontend.step import Step
 from robustfeat.jobs.sources import module_file, source_digest
-from robustfeat.recipe.experiment import Experiment
 
 
 def code_of(*modules: str) -> str:
@@ -21,7 +21,6 @@ def code_of_steps(steps: Iterable[Step]) -> str:
 
 
 @cache  # Kaldi must be run to learn its version
-def code_of_engine(experiment: Experiment) -> tuple[str, ...]:
-    engine = experiment.engine
+def code_of_engine(engine: Engine) -> tuple[str, str, str]:
     module = f"engines.{engine.name}.{engine.name}_engine"
     return engine.name, engine.version, code_of(module, "engines.search.tuning")

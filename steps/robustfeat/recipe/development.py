@@ -69,8 +69,9 @@ class Tuned(msgspec.Struct):
 
 def count_by_condition(dev: Path, ref: Transcripts, hyp: Transcripts) -> list[ConditionErrors]:
     groups: dict[Label, dict[str, list[str]]] = {}
-    for utt, label in read_conditions(dev).items():
-        groups.setdefault(label, {})[utt] = ref[utt]
+    labels = read_conditions(dev)
+    for utt, words in ref.items():
+        groups.setdefault(labels.get(utt, Label()), {})[utt] = words
     conditions = []
     for label, group in sorted(groups.items(), key=lambda item: str(item[0])):
         c = count_errors(group, {utt: hyp[utt] for utt in group if utt in hyp})

@@ -1,6 +1,5 @@
 """An experiment: the options resolved, and where each of its files belongs."""
 
-import os
 from pathlib import Path
 
 import msgspec
@@ -9,22 +8,22 @@ from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.models.backends import ON_ALIGNMENTS
-from robustfeat.engines.select import choose_engine
+from robustfeat.engines.select import ENGINES
 from robustfeat.errors import UserError, suggest
-from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend
-from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
-from robustfeat.home import recipe_root
+from robustfeat.home import recipe_root, shown
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.yamlfile import convert
 from robustfeat.jobs.stamps import content_digest
+from robustfeat.recipe.folders import SystemFolder, check_folder_name, link, select_systems
 from robustfeat.recipe.options import Options
+
+__all__ = ["BACKENDS", "TUNED", "Experiment", "check_folder_name", "data_root", "link", "shown"]
 
 TUNED = "gmm-tuned"
 BACKENDS = ("gmm", TUNED, *ON_ALIGNMENTS)
 TRAINING_SETS = {"clean": "train", "multi": "train_multi"}
-_RESERVED = ("log", "shared", "sweeps", "report_files")  # folders beside the systems'
 
 
 def data_root(options: Options) -> Path:
@@ -32,18 +31,16 @@ def data_root(options: Options) -> Path:
 
 
 class Experiment:
-    """Made once a process: it remembers the digests of the outputs that it has looked at."""
+    """What the options of run.sh stand for. Making one reads no data and writes nothing."""
 
     def __init__(self, options: Options) -> None:
         _check_choice("back end", options.backend, BACKENDS)
         _check_choice("training set", options.training, tuple(TRAINING_SETS))
+        _check_choice("engine", options.engine, ENGINES)
         self.options = options
-        self.engine = choose_engine(options.engine)
         self.corpus = load_corpus(options.corpus)
         self.model = convert(self.corpus.model, ModelConfig, f"corpus '{options.corpus}': model")
-        self.systems = Catalogue().select(options.systems)
-        for system in self.systems:
-            check_folder_name(system.name)
+        self.systems = select_systems(options.systems)
 
         name = self.corpus.name + "_quick" * options.quick
         self.data = data_root(options) / name
@@ -63,24 +60,17 @@ class Experiment:
         self.train = TRAINING_SETS[options.training]
         self.tests = [dataset for dataset in self.all_sets if dataset.role == "test"]
         self.set_names = [self.train, "dev", *(dataset.name for dataset in self.tests)]
-        self._digests: dict[Path, str | None] = {}
-        self._frontends: dict[str, Frontend] = {}
 
     def folder(self, system: System) -> Path:
         return self.systems_root / system.name
 
     def frontend(self, system: System) -> Frontend:
         """The system with the state that stage 3 fitted."""
-        if system.name not in self._frontends:
-            state = State.read(self.folder(system) / "state")
-            self._frontends[system.name] = Frontend(system, state)
-        return self._frontends[system.name]
+        return SystemFolder(self.folder(system)).frontend
 
     def digest(self, folder: Path) -> str | None:
         """The content digest of an earlier step's output."""
-        if folder not in self._digests:
-            self._digests[folder] = content_digest(folder)
-        return self._digests[folder]
+        return content_digest(folder)
 
     def check_root(self, claim: bool) -> None:
         """Refuse a folder that holds another kind of experiment: they cannot share a table."""
@@ -108,27 +98,6 @@ class Experiment:
                 f"{shown(self.root)} holds an experiment with {'; '.join(differences)}.\n"
                 "Pass another --exp-dir."
             )
-
-
-def check_folder_name(name: str) -> None:
-    if name.lower() in _RESERVED or name.lower().startswith(
-        ("results.", "report.", "experiment.", "check.")
-    ):
-        raise UserError(f"the recipe keeps the name '{name}' for itself. Rename that system.")
-
-
-def shown(path: Path) -> str:
-    """A path for messages: relative where it is under the working folder."""
-    relative = os.path.relpath(path)
-    return str(path) if relative.startswith("..") else relative
-
-
-def link(place: Path, target: Path) -> None:
-    """Point `place` at `target` by a relative path, which survives a move of the experiment."""
-    relative = os.path.relpath(target, place.parent)
-    if not place.is_symlink() or os.readlink(place) != relative:
-        place.unlink(missing_ok=True)
-        place.symlink_to(relative)
 
 
 def _check_choice(kind: str, value: str, valid: tuple[str, ...]) -> None:

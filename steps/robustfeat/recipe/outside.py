@@ -10,11 +10,11 @@ from robustfeat.io.atomic import atomic_dir
 from robustfeat.io.textfile import list_ids, read_transcripts, write_table
 from robustfeat.jobs.lock import locked
 from robustfeat.recipe.default_corpus import settled
-from robustfeat.recipe.driver import check_inputs
 from robustfeat.recipe.experiment import Experiment, check_folder_name, shown
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import OUTSIDE, add_results, describe_run
-from robustfeat.recipe.scores import conditions
+from robustfeat.recipe.settings import check_sets
+from robustfeat.recipe.steps.scores import conditions
 from robustfeat.scoring.score import score_system
 
 _PLACES = ("{}", "{}.txt", "{}/text", "{}/hyp.txt")
@@ -27,7 +27,7 @@ def score_outside(options: Options, name: str, source: Path) -> None:
     files = _find(source, [test.name for test in exp.tests])
     folder = exp.root / name
     with locked(exp.root):
-        check_inputs(exp, "align")
+        check_sets(exp)
         exp.check_root(claim=True)
         if (folder / "state").exists():
             raise UserError(
@@ -37,8 +37,9 @@ def score_outside(options: Options, name: str, source: Path) -> None:
             for test, file in files.items():
                 lines = {utt: " ".join(words) for utt, words in read_transcripts(file).items()}
                 write_table(staging / "decode" / test / "hyp.txt", lines)
+            cells = conditions(exp.corpus, [exp.data / test for test in files])
             result = score_system(
-                conditions(exp), staging / "decode", staging / "errors", options.ignore_case
+                cells, staging / "decode", staging / "errors", options.ignore_case
             )
         result = msgspec.structs.replace(result, definition={OUTSIDE: True})
         add_results(exp, describe_run(exp, OUTSIDE, ""), {name: result})

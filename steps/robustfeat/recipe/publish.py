@@ -1,19 +1,28 @@
-"""The end of stage 7: this run's systems join the experiment's tables."""
+"""Scored systems join the tables of an experiment."""
 
 import logging
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
+from pathlib import Path
 
 from msgspec.structs import replace
 
 import robustfeat
+from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.prepare import checksums, protocol_identity
+from robustfeat.corpora.schema import Corpus
+from robustfeat.engines.config import ModelConfig
 from robustfeat.errors import UserError
+from robustfeat.home import shown
+from robustfeat.io.yamlfile import convert
 from robustfeat.jobs.stamps import digest
-from robustfeat.recipe.decoding import read_tuned
-from robustfeat.recipe.development import development_table
-from robustfeat.recipe.experiment import Experiment, shown
-from robustfeat.recipe.report import update_report
-from robustfeat.recipe.scores import read_result
+from robustfeat.recipe.development import Tuned, development_table
+from robustfeat.recipe.experiment import Experiment
+from robustfeat.recipe.folders import Folders, SystemFolder
+from robustfeat.recipe.report import write_html
+from robustfeat.recipe.steps.decoding import Decoded, tuning_folder
+from robustfeat.recipe.steps.scores import read_result
+from robustfeat.recipe.steps.step import Work
 from robustfeat.scoring.publish import print_results, publish
 from robustfeat.scoring.results import Results, SystemResult, read_results
 from robustfeat.scoring.table import to_text
@@ -24,46 +33,100 @@ OUTSIDE = "outside"  # marks hypotheses that no engine of ours made
 _LIBRARIES = ("numpy", "scipy", "soundfile", "soxr")  # those that can move a number
 
 
-def publish_results(exp: Experiment) -> None:
-    run = describe_run(exp, *engine_used(exp))
-    if exp.tests:
-        add_results(exp, run, {system.name: read_result(exp, system) for system in exp.systems})
-    else:
-        tuned = {system.name: read_tuned(exp, system) for system in exp.systems}
-        print("\n" + to_text(development_table(tuned, run.setting)), flush=True)
+def report(
+    corpus: str,
+    quick: bool,
+    backend: str,
+    training: str,
+    tuned_on: str,
+    report_audio: bool,
+    folders: Folders,
+    exp: Path,
+) -> Work:
+    """With no test set, only the table of the development set is printed."""
+
+    def write() -> None:
+        source = load_corpus(corpus) if corpus else None
+        decoded = [s.hypotheses(data) for s in folders.systems for data in folders.sets]
+        tunings = [] if decoded else [tuning_folder(s, tuned_on) for s in folders.systems]
+        engine = _one_engine(decoded or tunings)
+        run = _describe(source, exp.name, quick, backend, training, *engine)
+        if decoded:
+            systems = {system.name: read_result(system) for system in folders.systems}
+            _add(exp, run, systems, folders.sets, report_audio)
+        else:
+            tuned = {s.name: Tuned.read(f) for s, f in zip(folders.systems, tunings, strict=True)}
+            print("\n" + to_text(development_table(tuned, run.setting)), flush=True)
+
+    return Work([], exp, None, write)
 
 
 def engine_used(exp: Experiment) -> tuple[str, str]:
     """The name and version of the engine that decoded, whichever this stage was given."""
-    tuned = [read_tuned(exp, system) for system in exp.systems]
-    if len({each.engine for each in tuned}) > 1:
+    return _one_engine(tuning_folder(SystemFolder(exp.folder(s)), "dev") for s in exp.systems)
+
+
+def _one_engine(decoded: Iterable[Path]) -> tuple[str, str]:
+    found = [Decoded.read(folder) for folder in decoded]
+    if len({each.engine for each in found}) > 1:
         raise UserError("these systems were decoded by different engines. Run again from stage 5.")
-    return tuned[0].engine, tuned[0].engine_version
+    return found[0].engine, found[0].engine_version
 
 
 def describe_run(exp: Experiment, engine: str, engine_version: str) -> Results:
     """The experiment's results, with no system in them yet."""
-    corpus, options = exp.corpus, exp.options
-    return Results(
-        corpus=corpus.name,
-        synthetic=corpus.synthetic,
-        quick=options.quick,
+    kind = exp.options.quick, exp.options.backend, exp.options.training
+    return _describe(exp.corpus, exp.corpus.name, *kind, engine, engine_version)
+
+
+def _describe(
+    corpus: Corpus | None,
+    name: str,
+    quick: bool,
+    backend: str,
+    training: str,
+    engine: str,
+    engine_version: str,
+) -> Results:
+    run = Results(
+        corpus=name,
+        synthetic=False,
+        quick=quick,
         engine=engine,
         engine_version=engine_version,
-        backend=options.backend,
-        training=options.training,
-        protocol=digest([protocol_identity(corpus), exp.model]),
+        backend=backend,
+        training=training,
+        licensed=True,  # audio of unknown origin may not be passed on
+        versions={"robustfeat": robustfeat.__version__} | {n: version(n) for n in _LIBRARIES},
+        systems={},
+    )
+    if corpus is None:
+        return run
+    return replace(
+        run,
+        corpus=corpus.name,
+        synthetic=corpus.synthetic,
+        protocol=digest([protocol_identity(corpus), convert(corpus.model, ModelConfig, "model")]),
         licensed=corpus.licensed,
         credits=list(corpus.credits),
-        versions={"robustfeat": robustfeat.__version__} | {n: version(n) for n in _LIBRARIES},
         checksums=checksums(corpus),
-        systems={},
     )
 
 
 def add_results(exp: Experiment, run: Results, systems: dict[str, SystemResult]) -> None:
+    tests = [exp.data / test.name for test in exp.tests]
+    _add(exp.root, run, systems, tests, exp.options.report_audio)
+
+
+def _add(
+    root: Path,
+    run: Results,
+    systems: dict[str, SystemResult],
+    tests: Sequence[Path],
+    with_audio: bool,
+) -> None:
     """Add to results.json. Earlier results that were measured differently move aside."""
-    file = exp.root / "results.json"
+    file = root / "results.json"
     if file.exists():
         earlier = read_results(file)
         if run.engine == OUTSIDE:
@@ -78,7 +141,7 @@ def add_results(exp: Experiment, run: Results, systems: dict[str, SystemResult])
         else:
             run = replace(run, systems=earlier.systems)
     results = replace(run, systems=dict(sorted((run.systems | systems).items())))
-    publish(results, exp.root)
-    update_report(exp, results)
+    publish(results, root)
+    write_html(root, results, tests, with_audio)
     print_results(results, list(systems))
-    log.info("\nSee RESULTS.md and report.html in %s", shown(exp.root))
+    log.info("\nSee RESULTS.md and report.html in %s", shown(root))

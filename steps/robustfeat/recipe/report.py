@@ -1,6 +1,6 @@
 """report.html, with the worst utterances and any sweeps of this experiment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output, is_current, write_stamp
 from robustfeat.recipe.code import code_of
-from robustfeat.recipe.experiment import Experiment
+from robustfeat.recipe.steps.features import audio_at
 from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import read_sweep
 
@@ -21,38 +21,47 @@ if TYPE_CHECKING:
 _MOST_AUDIO_BYTES = 2_000_000  # a minute at 16 kHz; the report must stay easy to send
 
 
-def update_report(exp: Experiment, results: Results) -> None:
-    sweeps = [read_sweep(file) for file in sorted(exp.root.glob("sweeps/*/sweep.json"))]
-    with_audio = exp.options.report_audio
+def write_html(root: Path, results: Results, tests: Sequence[Path], with_audio: bool) -> None:
+    """tests: the data directories in which the examples' audio is found."""
+    sweeps = [read_sweep(file) for file in sorted(root.glob("sweeps/*/sweep.json"))]
     inputs = [results, sweeps, with_audio]
-    output = Output(exp.root / "report_files", inputs, code_of("recipe.report"))
-    if is_current(output) and (exp.root / "report.html").exists():
+    output = Output(root / "report_files", inputs, code_of("recipe.report"))
+    if is_current(output) and (root / "report.html").exists():
         return
     from robustfeat.scoring.report.write import write_report
 
     write_report(
-        results, exp.root, list(_examples(exp, results)), sweeps, licensed_audio=with_audio
+        results, root, list(_examples(root, results, tests)), sweeps, licensed_audio=with_audio
     )
     write_stamp(output)
 
 
-def _examples(exp: Experiment, results: Results) -> Iterator["Example"]:
+def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["Example"]:
     from robustfeat.analysis.plot import plot_utterance
     from robustfeat.scoring.report.examples import Example, worst_utterances
 
+    sets = {data.name: data for data in tests}
     for name, condition, utt in worst_utterances(results):
-        folder = exp.root / name
+        folder = root / name
         hyp_file = folder / "decode" / condition / "hyp.txt"
-        if not hyp_file.exists():  # results.json can outlive a system's folder
+        if not hyp_file.exists() or condition not in sets:  # results.json can outlive them
             continue
-        data = DataDir.read(exp.data / condition).subset([utt])
+        if utt not in (data := DataDir.read(sets[condition])).utt2spk:
+            continue
+        data = data.subset([utt])
         assert data.text is not None
         png = None
         if (folder / "state").exists():
             state = State.read(folder / "state")
-            for _, utterance in utterances(data.audio()):
+            for _, utterance in utterances(audio_at(state.sample_rate, data, no_pipes=False)):
                 png = plot_utterance(Frontend(state.system, state), utterance, utt)
         hyp = read_transcripts(hyp_file).get(utt, [])
-        file = Path(data.wav[utt])
-        wav = file.read_bytes() if file.stat().st_size <= _MOST_AUDIO_BYTES else None
-        yield Example(name, condition, utt, data.text[utt], hyp, png, wav)
+        yield Example(name, condition, utt, data.text[utt], hyp, png, _wav_file(data, utt))
+
+
+def _wav_file(data: DataDir, utt: str) -> bytes | None:
+    """The utterance's own WAV file, if it has one and that is small."""
+    file = Path(data.wav[utt]) if data.segments is None else Path()
+    if file.suffix == ".wav" and file.is_file() and file.stat().st_size <= _MOST_AUDIO_BYTES:
+        return file.read_bytes()
+    return None

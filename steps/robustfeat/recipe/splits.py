@@ -18,12 +18,12 @@ from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.io.atomic import atomic_file
 from robustfeat.jobs.lock import locked
-from robustfeat.recipe.driver import run_steps
 from robustfeat.recipe.experiment import Experiment, shown
+from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import describe_run, engine_used
-from robustfeat.recipe.scores import read_result
-from robustfeat.recipe.steps import STEPS
+from robustfeat.recipe.stages import run_stages
+from robustfeat.recipe.steps.scores import read_result
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.splits import (
     Errors,
@@ -52,8 +52,8 @@ def run_splits(
         for number, seed in enumerate(seeds, 1):
             log.info("Split %d of %d (seed %d)", number, count, seed)
             exp = _experiment(whole, replace(first, seed=seed), root)
-            run_steps(exp, [name for name in STEPS if name != "publish"])
-            splits.append({system.name: read_result(exp, system) for system in exp.systems})
+            run_stages(exp.options)
+            splits.append({s.name: read_result(SystemFolder(exp.folder(s))) for s in exp.systems})
         setting = f"{describe_run(whole, *engine_used(exp)).setting}; {_describe(first, seeds)}"
         results = SplitResults(
             setting=setting, reference=reference_name, errors=errors, systems=pool_splits(splits)

@@ -12,14 +12,14 @@ from msgspec.structs import replace
 from robustfeat.frontend.catalogue import FORMAT, Catalogue
 from robustfeat.frontend.overrides import with_value
 from robustfeat.io.atomic import atomic_file
-from robustfeat.recipe.decoding import read_tuned
-from robustfeat.recipe.default_corpus import run_recipe
-from robustfeat.recipe.driver import run_steps
+from robustfeat.recipe.default_corpus import settled
+from robustfeat.recipe.development import Tuned
 from robustfeat.recipe.experiment import Experiment, shown
+from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import describe_run, engine_used
-from robustfeat.recipe.scores import read_result
-from robustfeat.recipe.steps import STEPS
+from robustfeat.recipe.stages import run_stages
+from robustfeat.recipe.steps.scores import read_result
 from robustfeat.scoring.averages import headline_wer, mean_wer, snrs_of
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.sweep import Point, Scores, Sweep, sweep_tables, write_sweep
@@ -35,7 +35,8 @@ def run_sweep(options: Options, spec: str, parameter: str, values: Sequence[Any]
     base = Catalogue().one(spec)
     variants = {_name(value): with_value(base, parameter, value) for value in values}
     options = replace(options, systems=[spec], sweep=f"{base.name}.{parameter}")
-    exp = run_recipe(options, ["prepare"])
+    run_stages(options, last=1)  # which may settle on another corpus
+    exp = Experiment(settled(options))
     # The jobs read the variants from a system file, which also serves to run the chosen one.
     file = exp.systems_root / "systems.yaml"
     definitions = {name: variant.definition() for name, variant in variants.items()}
@@ -45,13 +46,12 @@ def run_sweep(options: Options, spec: str, parameter: str, values: Sequence[Any]
         )
 
     exp = Experiment(replace(exp.options, systems=[str(file)]))
-    run_steps(exp, [name for name in STEPS if name not in ("prepare", "publish")])
-    systems = {system.name: system for system in exp.systems}
+    run_stages(exp.options, first=2)
     points = []
     for value in values:
-        system = systems[_name(value)]
-        test = _scores(read_result(exp, system)) if exp.tests else None
-        points.append(Point(value, read_tuned(exp, system).scores, test))
+        system = SystemFolder(exp.systems_root / _name(value))
+        test = _scores(read_result(system)) if exp.tests else None
+        points.append(Point(value, Tuned.read(system.path / "decode/dev").scores, test))
     setting = describe_run(exp, *engine_used(exp)).setting
     sweep = Sweep(system=base.name, parameter=parameter, setting=setting, points=points)
     write_sweep(sweep, exp.systems_root / "sweep.json")

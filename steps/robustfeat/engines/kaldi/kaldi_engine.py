@@ -92,7 +92,7 @@ class KaldiEngine(Engine):
             model = read_model(work / "final.mdl")
             with atomic_file(out / "tree", "wb") as file:
                 file.write((work / "tree").read_bytes())
-        with atomic_file(out / "train_gmm.log") as file:
+        with atomic_file(out / "passes.txt") as file:
             file.writelines(filter(_WORTH_KEEPING.search, said.splitlines(keepends=True)))
         write_final(model, data.scale, out)
         log.info(

@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
 from pathlib import Path
 
-from robustfeat.engines.config import DecodeSetting
+from robustfeat.engines.config import DecodeSetting, ModelConfig
+from robustfeat.engines.contract import Engine
 from robustfeat.engines.datatypes import Matrix, Transcripts
 from robustfeat.engines.models.backends import Scorer
 from robustfeat.engines.search.tuning import Tuning, tune
-from robustfeat.frontend.system import System
-from robustfeat.io.ark import read_ark
 from robustfeat.io.textfile import read_transcripts
-from robustfeat.recipe.cmvn import cmvn_folder
-from robustfeat.recipe.experiment import Experiment
-from robustfeat.recipe.finished import finished
+from robustfeat.recipe.folders import SystemFolder
+from robustfeat.recipe.steps.finished_features import finished_features
+from robustfeat.recipe.steps.set_parts import read_part
 from robustfeat.scoring.counts import count_errors
 
 _KEPT_BYTES = 400 << 20  # of likelihoods; a larger development set is scored anew for each search
@@ -21,32 +20,34 @@ Table = Iterable[tuple[str, Matrix]]
 
 
 def likelihoods(
-    exp: Experiment, system: System, name: str, scorer: Scorer
+    system: SystemFolder, data: Path, scorer: Scorer, utts: Sequence[str] | None = None
 ) -> Iterator[tuple[str, Matrix]]:
-    file = cmvn_folder(exp, system) / name / "weights.ark"
-    weights = (matrix for _, matrix in read_ark(file)) if system.weights else repeat(None)
-    for utt, feats in finished(exp, system, name):
+    stored = read_part(system.cmvn(data) / "weights.ark", utts)
+    weights = (matrix for _, matrix in stored) if system.state.system.weights else repeat(None)
+    for utt, feats in finished_features(system, data, utts):
         yield utt, scorer.log_likelihoods(feats, next(weights))
 
 
-def tune_on_dev(
-    exp: Experiment,
-    system: System,
+def tune_on(
+    dev: Path,
+    system: SystemFolder,
+    engine: Engine,
+    config: ModelConfig,
     model_dir: Path,
     scorer: Scorer,
     near: DecodeSetting | None = None,
 ) -> tuple[Tuning, Transcripts]:
     """The settings that were tried, and the hypotheses at the best."""
-    ref = read_transcripts(exp.data / "dev" / "text")
-    table = _repeatable(lambda: likelihoods(exp, system, "dev", scorer))
+    ref = read_transcripts(dev / "text")
+    table = _repeatable(lambda: likelihoods(system, dev, scorer))
     hypotheses: dict[DecodeSetting, Transcripts] = {}
 
     def decode(settings: Sequence[DecodeSetting]) -> list[Transcripts]:
-        found = exp.engine.decode_likelihoods(model_dir, table(), settings)
+        found = engine.decode_likelihoods(model_dir, table(), settings)
         hypotheses.update(zip(settings, found, strict=True))
         return found
 
-    tuning = tune(decode, lambda hyp: count_errors(ref, hyp).errors, exp.model, near)
+    tuning = tune(decode, lambda hyp: count_errors(ref, hyp).errors, config, near)
     return tuning, hypotheses[tuning.best]
 
 

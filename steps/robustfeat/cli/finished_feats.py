@@ -1,0 +1,32 @@
+"""Write the features that a system's model takes, from its stored statics and statistics.
+
+  robustfeat finished-feats exp/digits/cmvn data/digits/train ark,scp:feats.ark,feats.scp
+
+They are what the model was trained on, or what it decodes. With ark:- this is a pipe for Kaldi's
+programs. steps/make_features.sh and steps/compute_reliable_cmvn.sh must have run on DATA-DIR.
+"""
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("system", type=Path, metavar="SYSTEM-DIR")
+    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_argument("feats", metavar="FEATS-WSPECIFIER")
+    parser.add_argument(
+        "--utterances", metavar="FILE", help="only those whose ids begin the lines of this table"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from robustfeat.io.ark import open_writer
+    from robustfeat.io.textfile import read_table
+    from robustfeat.recipe.folders import SystemFolder
+    from robustfeat.recipe.steps.finished_features import finished_features
+
+    utts = list(read_table(args.utterances)) if args.utterances else None
+    system, data = SystemFolder(args.system.resolve()), args.data.resolve()
+    with open_writer(args.feats) as write:
+        for utt, feats in finished_features(system, data, utts):
+            write(utt, feats)

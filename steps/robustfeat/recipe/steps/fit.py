@@ -1,0 +1,94 @@
+"""Each system's folder: its fitted state, and the link to its statics."""
+
+import os
+import shutil
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from robustfeat.errors import UserError
+from robustfeat.frontend import fitting
+from robustfeat.frontend.frontend import check_system
+from robustfeat.frontend.labels import read_labels
+from robustfeat.frontend.state import State
+from robustfeat.frontend.step import Labels
+from robustfeat.frontend.system import System
+from robustfeat.io.ark import read_ark
+from robustfeat.io.audio import AudioOptions
+from robustfeat.io.datadir import DataDir
+from robustfeat.jobs.stamps import Output, digest
+from robustfeat.jobs.tasks import Staging, Task
+from robustfeat.recipe.code import code_of_steps
+from robustfeat.recipe.folders import STATICS, SystemFolder, link, require, select_systems
+from robustfeat.recipe.steps.step import Work
+
+
+def fit(
+    systems: Sequence[str],
+    alignments: Path | None,
+    subdir: str,
+    no_pipes: bool,
+    data: Path,
+    exp: Path,
+) -> Work:
+    """Systems that differ only after their last fitted step share one fit."""
+    parent = Path(os.path.normpath(exp / subdir))
+    if exp not in (parent, *parent.parents[:2]):
+        raise UserError(f"--subdir {subdir} must lie one or two folders below the experiment.")
+    if not (chosen := select_systems(systems)):
+        raise UserError("--systems names no system. `robustfeat systems` lists them.")
+    alike: dict[str, dict[Path, System]] = defaultdict(dict)
+    for system in chosen:
+        fitted = {slot: system.lineage(slot) for slot, s in system.slots.items() if s.needs_fit}
+        alike[digest(fitted or system.name)][parent / system.name / "state"] = system
+    tasks = []
+    for group in alike.values():
+        outputs = [_output(system, path, data, alignments) for path, system in group.items()]
+        make = partial(_fit, group, data, alignments, AudioOptions(allow_pipes=not no_pipes))
+        tasks.append(Task(next(iter(group.values())).name, outputs, make))
+    folders = [parent / system.name for system in chosen]
+    return Work(tasks, exp, parent / "log", partial(_link_statics, exp, folders))
+
+
+def _output(system: System, path: Path, data: Path, alignments: Path | None) -> Output:
+    sources = [data]
+    if alignments and system.wants_labels:
+        sources.append(require(alignments, "align_sets.sh", data))
+    code = code_of_steps(system.slots.values())
+    return Output(path, system.definition(), code, sources, "fit.sh")
+
+
+def _fit(
+    systems: dict[Path, System],
+    data: Path,
+    alignments: Path | None,
+    options: AudioOptions,
+    staging: Staging,
+) -> None:
+    first, labels = systems[next(iter(staging))], None
+    if alignments and first.wants_labels:
+        labels = _labels(alignments, data.name)
+    state = fitting.fit(first, partial(DataDir.read(data).audio, options), labels)
+    for path, out in staging.items():
+        check_system(systems[path], [state.sample_rate])
+        State(systems[path], state.sample_rate, state.arrays).save(out)
+
+
+def _labels(folder: Path, name: str) -> dict[str, Labels]:
+    states, phones = (read_ark(folder / f"{name}.{kind}.ark") for kind in ("states", "phones"))
+    return read_labels(states, phones, folder / "lang" / "phones.txt")
+
+
+def _link_statics(exp: Path, folders: Sequence[Path]) -> None:
+    """Give each system its `feats` link, and delete the statics that no system links to."""
+    for folder in folders:
+        statics = exp / STATICS / SystemFolder(folder).frontend.key("features")
+        statics.mkdir(parents=True, exist_ok=True)
+        if (folder / "feats").is_symlink() or not (folder / "feats").exists():
+            link(folder / "feats", statics)
+    links = [place for depth in (1, 2, 3) for place in exp.glob("*/" * depth + "feats")]
+    in_use = {place.resolve() for place in links}
+    for statics in (exp / STATICS).iterdir():
+        if statics.resolve() not in in_use:
+            shutil.rmtree(statics)

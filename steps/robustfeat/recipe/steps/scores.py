@@ -1,0 +1,77 @@
+"""Each system's errors on the test sets."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import msgspec
+
+from robustfeat.corpora.config import load_corpus
+from robustfeat.corpora.plan import plan_sets
+from robustfeat.corpora.schema import Corpus
+from robustfeat.errors import UserError
+from robustfeat.jobs.stamps import Output
+from robustfeat.jobs.tasks import Task
+from robustfeat.recipe.code import code_of
+from robustfeat.recipe.development import Tuned
+from robustfeat.recipe.folders import Folders, SystemFolder, require
+from robustfeat.recipe.steps.decoding import Decoded
+from robustfeat.recipe.steps.step import Work
+from robustfeat.scoring.results import SystemResult
+from robustfeat.scoring.score import Condition, score_system
+
+_RESULT = "result.json"
+_OWN_SETS = "own"  # the heading in the tables of the sets that the corpus does not list
+
+
+def score(corpus: str, tuned_on: str, ignore_case: bool, folders: Folders) -> Work:
+    if not folders.sets:
+        raise UserError("no data directory is given, so there is nothing to score.")
+    cells = conditions(load_corpus(corpus) if corpus else None, folders.sets)
+    tasks = []
+    for system in folders.systems:
+        tuning = system.path / "decode" / tuned_on
+        sources = [system.state_folder, *folders.sets, *map(system.hypotheses, folders.sets)]
+        # Tuning and the model give the development WER, and what `gmm-tuned` chose.
+        sources += [folder for folder in (tuning, system.path / "model") if folder.exists()]
+        inputs = [[cell[:4] for cell in cells], ignore_case]
+        output = Output(
+            system.path / "errors", inputs, code_of("scoring.score"), sources, "score.sh"
+        )
+        make = partial(_score, system, cells, tuning, ignore_case)
+        tasks.append(Task.single(system.name, output, make))
+    return Work.on(folders.systems, tasks)
+
+
+def conditions(corpus: Corpus | None, sets: Sequence[Path]) -> list[Condition]:
+    """Each set's place in the table. One that the corpus does not list gets a column to itself."""
+    planned = {each.name: each for each in plan_sets(corpus, False)} if corpus else {}
+    return [
+        Condition(data.name, place.set, place.noise, place.snr, data)
+        if (place := planned.get(data.name))
+        else Condition(data.name, _OWN_SETS, data.name.removeprefix("test_"), None, data)
+        for data in sets
+    ]
+
+
+def _score(
+    system: SystemFolder, cells: Sequence[Condition], tuning: Path, ignore_case: bool, out: Path
+) -> None:
+    from robustfeat.recipe.steps.tuned_model import read_choice
+
+    decode = system.path / "decode"
+    known: dict[str, object] = {"definition": system.state.system.definition()}
+    settings = {Decoded.read(decode / cell.name).setting for cell in cells}
+    if len(settings) == 1:
+        known |= min(settings)._asdict()
+    if (tuning / "tuning.json").exists() and settings == {(tuned := Tuned.read(tuning)).best}:
+        known["dev_wer"] = tuned.scores.average
+    if choice := read_choice(system.path / "model"):
+        known |= {"variance_floor": choice.variance_floor, "gaussians": choice.gaussians}
+    result = msgspec.structs.replace(score_system(cells, decode, out, ignore_case), **known)
+    (out / _RESULT).write_bytes(msgspec.json.encode(result))
+
+
+def read_result(system: SystemFolder) -> SystemResult:
+    content = (require(system.path / "errors", "score.sh") / _RESULT).read_bytes()
+    return msgspec.json.decode(content, type=SystemResult)
