@@ -7,8 +7,15 @@ import pytest
 
 from robustfeat.jobs.lock import locked
 from robustfeat.jobs.sources import module_file, source_digest
-from robustfeat.jobs.stamps import Output, content_digest, is_current
-from robustfeat.jobs.tasks import Queue, Task
+from robustfeat.jobs.stamps import (
+    Output,
+    content_digest,
+    folder_digest,
+    forget_digests,
+    is_current,
+    outdated,
+)
+from robustfeat.jobs.tasks import Queue, Split, Task
 
 
 def make(path, inputs="in", maker="code", text="result"):
@@ -66,6 +73,50 @@ def test_jobs_share_a_queue_and_make_only_what_is_stale(tmp_path):
             action(job)
     assert sorted(int(path.name) for path in made) == list(range(20))
     assert Queue(tmp_path).done() == 20
+
+
+def test_an_edit_to_a_source_outdates_all_that_follows_from_it(tmp_path):
+    first, outputs = make(tmp_path / "first"), []
+    for name, source in (("second", "first"), ("third", "second")):
+        outputs.append(Output(tmp_path / name, None, sources=[tmp_path / source]))
+        Task.single(name, outputs[-1], lambda out: (out / "file").touch()).run()
+    assert is_current(outputs[0]) and outdated(tmp_path / "third") is None
+    (first.path / "file").write_text("edited")
+    forget_digests()
+    assert not is_current(outputs[0])
+    assert outdated(tmp_path / "third") == (tmp_path / "second", tmp_path / "first")
+
+
+def test_a_users_data_directory_changes_with_its_tables_and_its_audio(tmp_path):
+    (data := tmp_path / "data").mkdir()
+    (tmp_path / "a b.wav").write_text("a")
+    (tmp_path / "c.flac").write_text("c")
+    (data / "wav.scp").write_text(f"a {tmp_path}/a b.wav\nc flac -dc {tmp_path}/c.flac |\n")
+    digests = [folder_digest(data)]
+    for changed in ("data/feats.scp", "data/text", "a b.wav", "c.flac"):
+        (tmp_path / changed).write_text("changed")
+        forget_digests()
+        digests.append(folder_digest(data))
+    assert digests[0] == digests[1] and len(set(digests)) == 4
+
+
+def test_the_finished_parts_of_a_killed_task_are_kept(tmp_path):
+    made = []
+
+    def make_part(index, staging):
+        made.append(index)
+        (staging[tmp_path / "out"] / "file").write_text(str(index))
+
+    def join(parts, out):
+        (out / "file").write_text("".join((part / "file").read_text() for part in parts))
+
+    task = Task("t", [Output(tmp_path / "out", None)], None, Split(3, make_part, join))
+    task.pieces()[1].run()
+    for piece in task.pieces():
+        piece.run()
+    task.join()
+    assert made == [1, 0, 2] and (tmp_path / "out/file").read_text() == "012"
+    assert not task.stale() and os.listdir(tmp_path) == ["out"]
 
 
 def test_a_second_run_waits(tmp_path):

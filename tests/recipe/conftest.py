@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from robustfeat.engines.kaldi.kaldi_programs import environment
+
 ROOT = Path(__file__).parents[2]
 TINY = """\
 extends: synth
@@ -32,8 +34,13 @@ class Recipe:
             "ROBUSTFEAT_CACHE": str(folder / "cache"),
             "ROBUSTFEAT_MIRROR": "",
             "ROBUSTFEAT_ROOT": str(folder),
+            "ROBUSTFEAT_CONDA_CHANNEL": nowhere,
             "cmd": "",
         }
+        self.env["PATH"] = environment()[
+            "PATH"
+        ]  # with a Kaldi that was installed in the real cache
+        self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python some thirty times
         init = [sys.executable, "-m", "robustfeat", "init", folder]
         subprocess.run(init, check=True, capture_output=True)
         (folder / "tiny.yaml").write_text(TINY)
@@ -55,6 +62,10 @@ class Recipe:
 
     def robustfeat(self, *args, status=0):
         return self.call([self.folder / ".bin/robustfeat", *args], status)
+
+    def shell(self, line, status=0):
+        """A line as a user types it in the recipe's folder."""
+        return self.call(["bash", "-c", f". ./path.sh && {line}"], status)
 
     def results(self, exp="exp/tiny"):
         return json.loads((self.folder / exp / "results.json").read_text())

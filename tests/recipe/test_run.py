@@ -14,6 +14,7 @@ import pytest
 import soundfile
 
 import robustfeat
+from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS
 from robustfeat.engines.models.gmm import read_model
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.recipe.experiment import Experiment
@@ -183,8 +184,14 @@ def test_on_slurm_the_results_are_the_same(finished):
     assert finished.results("exp/slurm") == finished.results()
 
 
-def test_on_kaldis_programs(kaldi, finished):
-    run = finished.run("--engine=auto", "--exp-dir=exp/kaldi", "--systems=cmvn", "--stage=3")
+def test_on_kaldis_programs(kaldi, finished, tmp_path):
+    (tmp_path / "src/bin").mkdir(parents=True)  # as a user's own Kaldi, which `auto` takes
+    for program in set(" ".join(SCRIPTS.values()).split()):
+        (tmp_path / "src/bin" / program).symlink_to(shutil.which(program))
+    command = finished.command(
+        "--engine=auto", "--exp-dir=exp/kaldi", "--systems=cmvn", "--stage=3"
+    )
+    run = finished.call(["env", f"KALDI_ROOT={tmp_path}", *command])
     results = finished.results("exp/kaldi")
     assert "with the kaldi engine" in run.stderr and results["engine"] == "kaldi"
     baseline = finished.results()["systems"]["mfcc"]

@@ -1,0 +1,154 @@
+"""The stages as a Kaldi user treats them: pasted, edited, and used on other data."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import kaldiio
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.textfile import read_transcripts
+from robustfeat.recipe.steps.set_parts import Part
+
+ROOT = Path(__file__).parents[2]
+
+
+def files_of(folder):
+    return {p.name: p.read_bytes() for p in folder.iterdir() if p.suffix not in ("", ".scp")}
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("steps/*.sh")), ids=lambda path: path.name)
+def test_each_step_explains_itself(script):
+    if script.read_text().startswith("#!"):
+        shown = subprocess.check_output([script, "--help"], text=True)
+        assert f"Usage: steps/{script.name} [options] <" in shown
+
+
+def test_each_logged_command_makes_its_output_again(finished):
+    outputs = {
+        "corrupt": "data/tiny/test_B_pink_10/wav.scp",
+        "fit": "exp/tiny/cmvn/state/state.yaml",
+        "features": "exp/tiny/cmvn/feats/dev/feats.ark",
+        "cmvn": "exp/tiny/cmvn/cmvn/dev/cmvn.ark",
+        "train": "exp/tiny/cmvn/model/final.mdl",
+        "tune": "exp/tiny/cmvn/decode/dev/tuning.json",
+        "decode": "exp/tiny/cmvn/decode/test_clean/hyp.txt",
+        "score": "exp/tiny/cmvn/errors/result.json",
+    }
+    logs = {log.name: log.read_text() for log in finished.exp.rglob("*.log")}
+    assert logs.keys() == {f"{step}.1.log" for step in outputs}
+    for step, name in outputs.items():
+        file, line = finished.folder / name, logs[f"{step}.1.log"].partition("\n")[0]
+        before = file.read_bytes()
+        file.unlink()
+        assert line.startswith("# robustfeat ") and " data/tiny/" in line
+        assert "made 1," in finished.shell(line.removeprefix("# ")).stderr
+        assert file.read_bytes() == before
+
+
+def test_the_logged_pipe_gives_what_the_model_was_trained_on(finished):
+    log = (finished.exp / "log/train.1.log").read_text()
+    pipe = re.search(r"Training on: (.*/cmvn .* \|)", log)[1]
+    finished.shell(f"{pipe} cat >trained_on.ark")
+    feats = dict(kaldiio.load_ark(str(finished.folder / "trained_on.ark")))
+    assert feats.keys() == read_transcripts(finished.folder / "data/tiny/train/text").keys()
+    scale = np.diag(kaldiio.load_mat(str(finished.exp / "cmvn/model/scale.mat")))
+    np.testing.assert_allclose(np.vstack(list(feats.values())).std(axis=0) * scale, 1, rtol=1e-3)
+
+
+def test_the_steps_work_on_a_users_own_directories(finished, tmp_path):
+    """One long 16 kHz recording behind a pipe, cut by `segments`, and called from elsewhere."""
+    source = DataDir.read(finished.folder / "data/tiny/test_clean")
+    clips = {utt: soundfile.read(source.wav[utt])[0] for utt in source.utterances}
+    soundfile.write(
+        tmp_path / "all.wav", soxr.resample(np.hstack([*clips.values()]), 8e3, 16e3), 16000
+    )
+    edges = np.cumsum([0, *map(len, clips.values())]) / 8000
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/wav.scp").write_text("all cat all.wav |\n")
+    segments = (f"{utt} all {edges[n]} {edges[n + 1]}\n" for n, utt in enumerate(clips))
+    (tmp_path / "mine/segments").write_text("".join(segments))
+    shutil.copy(source.path / "text", tmp_path / "mine")
+    shutil.copytree(finished.exp / "cmvn/state", tmp_path / "own/cmvn/state")
+    shutil.copytree(finished.exp / "cmvn/model", tmp_path / "own/cmvn/model")
+
+    def step(name, *args, status=0):
+        command = [finished.folder / "steps" / name, "--nj=1", *args]
+        return finished.call(["sh", "-c", 'cd "$0" && exec "$@"', tmp_path, *command], status)
+
+    setting = ["--engine=embedded", "--penalty=100", "--lm-weight=10"]
+    early = step("decode_sets.sh", *setting, "own/cmvn", "mine", status=1).stderr
+    assert "own/cmvn/feats/mine is missing" in early and "steps/make_features.sh" in early
+    assert "resampling audio of 16000 Hz" in step("make_features.sh", "own/cmvn", "mine").stderr
+    step("compute_reliable_cmvn.sh", "own/cmvn", "mine")
+    step("decode_sets.sh", *setting, "own/cmvn", "mine")
+    step("score.sh", "own/cmvn", "mine")
+    result = json.loads((tmp_path / "own/cmvn/errors/result.json").read_text())
+    assert result["penalty"] == 100 and result["average"] < 20
+
+    (tmp_path / "mine/segments").write_text(f"{min(clips)} all 0 1\n")
+    stale = step("decode_sets.sh", *setting, "own/cmvn", "mine", status=1).stderr
+    assert "out of date, since mine has changed" in stale
+    assert "all.wav has neither" in step("make_features.sh", "own/cmvn", "all.wav", status=1).stderr
+
+
+def test_edits_to_the_stages_take_effect(finished, recipe, tmp_path):
+    def edit(name, old, new):
+        text = (recipe.folder / "local" / name).read_text()
+        assert old in text
+        (recipe.folder / "local" / name).write_text(text.replace(old, new))
+
+    def run(*args, status=0):  # from another folder than the recipe's
+        command = recipe.command("--systems=cmvn", "--exp-dir=exp", "--data-dir=data", *args)
+        return recipe.call(["sh", "-c", 'cd "$0" && exec "$@"', tmp_path, *command], status)
+
+    (tmp_path / "tiny.yaml").write_text(
+        f"extends: {finished.folder / 'tiny.yaml'}\nsnrs: [20]\ndev_snrs: [20]\n"
+        "speech: {train_utterances: 30, dev_utterances: 2, test_utterances: 4}\n"
+    )
+    edit("02_corrupt.sh", "# robustfeat corrupt --noise fan.wav", "robustfeat corrupt --noise hum")
+    edit("06_decode.sh", "steps/tune.sh", ": steps/tune.sh")
+    assert "exp/cmvn/decode/dev is missing" in run(status=1).stderr
+    edit("06_decode.sh", "steps/decode_sets.sh", "steps/decode_sets.sh --penalty 77 --lm-weight 9")
+    run("--stage=6")
+    result = json.loads((tmp_path / "exp/results.json").read_text())["systems"]["cmvn"]
+    assert (result["penalty"], result["lm_weight"], result["dev_wer"]) == (77, 9, None)
+    rates = {cell["name"]: cell["wer"] for cell in result["cells"]}
+    assert rates.pop("test_fan") < 100
+    assert result["average"] == pytest.approx(np.mean([*rates.values()]), abs=0.01)
+
+
+def test_jobs_that_share_a_set_write_what_one_job_does(finished, tmp_path):
+    data = DataDir.read(finished.folder / "data/tiny/train")
+    copies = {f"{copy}{utt}": utt for copy in "abc" for utt in data.utterances}
+    wav = {name: data.wav[utt] for name, utt in copies.items()}
+    utt2spk = {name: name[0] + data.utt2spk[utt] for name, utt in copies.items()}
+    DataDir(wav, None, utt2spk).write(tmp_path / "large")
+    (tmp_path / "s.yaml").write_text("s: {extends: cmvn, cmvn: {per: speaker}}")
+    found = []
+    for nj in (1, 3):
+        exp = tmp_path / str(nj)
+        finished.shell(
+            f"steps/fit.sh --systems {tmp_path}/s.yaml data/tiny/train {exp} && "
+            f"cp -r exp/tiny/cmvn/model {exp}/s && set -- --nj {nj} {exp}/s {tmp_path}/large && "
+            'steps/make_features.sh "$@" && steps/compute_reliable_cmvn.sh "$@" && '
+            'steps/decode_sets.sh --engine embedded --penalty 100 --lm-weight 10 "$@"'
+        )
+        found.append([files_of(exp / "s" / kind / "large") for kind in ("feats", "cmvn", "decode")])
+    assert found[0] == found[1] and len(found[0][2]["hyp.txt"].splitlines()) == 300
+    for step in ("features", "cmvn", "decode"):
+        assert any("part 3 of 3" in log.read_text() for log in exp.glob(f"log/{step}.*.log"))
+    assert len(kaldiio.load_scp(str(exp / "s/feats/large/feats.scp"))[max(copies)]) > 0
+
+
+def test_parts_keep_a_speakers_utterances_together_in_any_order(tmp_path):
+    speakers = dict(zip("abcdefgh", "xyxzzwvw", strict=True))
+    DataDir(dict.fromkeys(speakers, "a.wav"), None, speakers).write(tmp_path)
+    parts = ["".join(Part(n, 4, whole_speakers=True).of(tmp_path).utterances) for n in range(4)]
+    assert parts == ["abc", "de", "fgh", ""]
