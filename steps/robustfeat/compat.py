@@ -37,8 +37,6 @@ MOVED = {
     for folder, modules in _GATHERED.items()
     for module in modules.split()
 } | {
-    "recipe.kept": "recipe.steps.kept",
-    "recipe.training": "recipe.steps.training",
     "dsp.fast_exp": "native.fast_exp",
     "engines.decoder": "engines.search.beam_decoder",
     "engines.objects": "engines.models.kaldi_objects",
@@ -46,13 +44,20 @@ MOVED = {
     "engines.viterbi": "engines.embedded.viterbi_training",
 }
 
+# Modules of `recipe/` whose work the steps took over.
+RECIPE_CALLS = "robustfeat.recipe.released.calls"
+_REPLACED = (
+    "backend cmvn data decoding driver features kept phones recognition scores training tuned_model"
+)
+MOVED |= {f"recipe.{module}": "recipe.released.calls" for module in _REPLACED.split()}
+
 
 def forward_to(module: str, *names: str) -> Callable[[str], Any]:
-    """A `__getattr__` for a folder that took the name of a released module, now inside it."""
+    """A `__getattr__` for a module that has lost these released names to another."""
 
     def look_up(name: str) -> Any:
         if name not in names:
-            raise AttributeError(f"module '{module.rpartition('.')[0]}' has no attribute '{name}'")
+            raise AttributeError(f"the module has no attribute '{name}'")
         return getattr(importlib.import_module(module), name)
 
     return look_up

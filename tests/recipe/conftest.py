@@ -36,10 +36,8 @@ class Recipe:
             "ROBUSTFEAT_ROOT": str(folder),
             "ROBUSTFEAT_CONDA_CHANNEL": nowhere,
             "cmd": "",
+            "PATH": environment()["PATH"],  # with a Kaldi that was installed in the real cache
         }
-        self.env["PATH"] = environment()[
-            "PATH"
-        ]  # with a Kaldi that was installed in the real cache
         self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python some thirty times
         init = [sys.executable, "-m", "robustfeat", "init", folder]
         subprocess.run(init, check=True, capture_output=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from robustfeat.compat import RECIPE_CALLS, forward_to
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
 from robustfeat.frontend.utterances import utterances
@@ -65,3 +66,6 @@ def _wav_file(data: DataDir, utt: str) -> bytes | None:
     if file.suffix == ".wav" and file.is_file() and file.stat().st_size <= _MOST_AUDIO_BYTES:
         return file.read_bytes()
     return None
+
+
+__getattr__ = forward_to(RECIPE_CALLS, "update_report")

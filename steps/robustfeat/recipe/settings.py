@@ -22,8 +22,7 @@ def shell_variables(exp: Experiment) -> str:
     if not exp.systems:
         raise UserError("--systems names no system. `robustfeat systems` lists them.")
     tests = [exp.data / test.name for test in exp.tests] + _own_tests(exp)
-    phones = _phone_lexicon(exp)
-    phone_model = {"units": "phones", "unknown_word": exp.model.unknown_word}
+    phones = phone_lexicon(exp)
     variables: Variables = {
         "corpus": exp.options.corpus,
         "data": shown(exp.data),
@@ -35,7 +34,7 @@ def shell_variables(exp: Experiment) -> str:
         "system_dirs": [shown(exp.folder(system)) for system in exp.systems],
         "model": as_option(exp.corpus.model),
         "phone_lexicon": shown(phones) if phones else "",
-        "phone_model": as_option({key: value for key, value in phone_model.items() if value}),
+        "phone_model": phone_model(exp),
     }
     return "".join(
         f"{name}={shlex.quote(value)}\n"
@@ -63,10 +62,16 @@ def _written_by_a_step(folder: Path) -> bool:
     return stamp is not None and (not stamp.path or Path(stamp.path).name == folder.name)
 
 
-def _phone_lexicon(exp: Experiment) -> Path | None:
+def phone_lexicon(exp: Experiment) -> Path | None:
     """The file that spells the words in phones, if a fit needs it and the corpus has one."""
     file = exp.clean / ("lexicon.txt" if exp.model.units == "phones" else "phone_lexicon.txt")
     return file if any(system.wants_labels for system in exp.systems) and file.exists() else None
+
+
+def phone_model(exp: Experiment) -> str:
+    """The --model of the phone model whose alignments label the frames."""
+    settings = {"units": "phones", "unknown_word": exp.model.unknown_word}
+    return as_option({key: value for key, value in settings.items() if value})
 
 
 def check_clean(exp: Experiment) -> None:

@@ -14,7 +14,7 @@ from robustfeat.io.textfile import read_table, read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.noise.conditions import Label, read_conditions
-from robustfeat.recipe.code import code_of_engine
+from robustfeat.recipe.code import code_of_recogniser
 from robustfeat.recipe.folders import SystemFolder, check_distinct_names, require
 from robustfeat.recipe.steps.data import check_replaceable
 from robustfeat.recipe.steps.finished_features import finished_features
@@ -33,7 +33,7 @@ def align_sets(
     check_replaceable(out, "lang/phones.txt")
     sources = [source for data in sets for source in system.feature_sources(data)]
     sources += [system.model(), require(lang, "prepare_lang.sh")]
-    output = Output(out, clean_only, code_of_engine(engine), sources, "align_sets.sh")
+    output = Output(out, clean_only, code_of_recogniser(engine), sources, "align_sets.sh")
     make = partial(_align, engine, clean_only, lang, system, sets)
     return Work.on([system], [Task.single(system.name, output, make)])
 

@@ -10,7 +10,7 @@ from robustfeat.engines.models.backends import ON_ALIGNMENTS, Scorer, backend, b
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
-from robustfeat.recipe.code import code_of, code_of_engine
+from robustfeat.recipe.code import code_of, code_of_recogniser
 from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.model_options import model_config
 from robustfeat.recipe.steps.finished_features import finished_features
@@ -27,7 +27,7 @@ def train_backend(
     systems: Sequence[SystemFolder],
 ) -> Work:
     settings = backend_settings(kind, model_config(model, require(lang, "prepare_lang.sh")))
-    makers = [code_of(f"engines.models.{kind}"), code_of_engine(engine)]
+    makers = [code_of(f"engines.models.{kind}"), code_of_recogniser(engine)]
     tasks = []
     for system in systems:
         users = dict.fromkeys([system, aligner or system])

@@ -22,7 +22,7 @@ from robustfeat.jobs.tasks import Staging
 from robustfeat.recipe.code import code_of_steps
 from robustfeat.recipe.folders import Folders, SystemFolder
 from robustfeat.recipe.steps.features import audio_at, groups
-from robustfeat.recipe.steps.kept import Kept, set_labels, summarise
+from robustfeat.recipe.steps.kept_frames import Kept, set_labels, summarise
 from robustfeat.recipe.steps.set_parts import Part, count_parts, join_tables, read_part, set_task
 from robustfeat.recipe.steps.step import Work
 
@@ -38,7 +38,7 @@ def compute_reliable_cmvn(folders: Folders, no_pipes: bool, nj: int) -> Work:
             outputs = [_output(system, data, path) for path, system in systems.items()]
             make = partial(_write, data, systems, no_pipes)
             tasks.append(set_task(data.name, outputs, make, _join, parts, per_speaker))
-    return Work.on(folders.systems, tasks, partial(_report_kept, folders))
+    return Work.on(folders.systems, tasks, partial(report_kept, folders))
 
 
 def _output(system: SystemFolder, data: Path, path: Path) -> Output:
@@ -111,7 +111,7 @@ def _join(parts: Sequence[Path], out: Path) -> None:
     Kept.total(map(Kept.read, parts)).save(out)
 
 
-def _report_kept(folders: Folders) -> None:
+def report_kept(folders: Folders) -> None:
     """Log the share of frames kept, for the systems that choose them."""
     choosing = [
         system

@@ -16,7 +16,7 @@ from robustfeat.home import shown
 from robustfeat.io.textfile import read_transcripts, write_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
-from robustfeat.recipe.code import code_of, code_of_engine, code_of_steps
+from robustfeat.recipe.code import code_of, code_of_recogniser, code_of_steps
 from robustfeat.recipe.development import Tuned, count_by_condition
 from robustfeat.recipe.folders import Folders, SystemFolder, require
 from robustfeat.recipe.model_options import model_config
@@ -118,7 +118,7 @@ def _output(
     step: str,
 ) -> Output:
     sources = [*system.feature_sources(data), *model_folders(system, backend), *tuning]
-    makers = [code_of_engine(engine), code_of_steps(system.state.system.post)]
+    makers = [code_of_recogniser(engine), code_of_steps(system.state.system.post)]
     if backend in ON_ALIGNMENTS:
         makers.append(code_of(f"engines.models.{backend}"))
     return Output(system.path / "decode" / data.name, settings, makers, sources, step)
@@ -146,7 +146,7 @@ def _decode(
     utts = part.of(data).utterances if part.parts > 1 else None
     table = likelihoods(system, data, read_scorer(system, backend), utts)
     (hypotheses,) = engine.decode_likelihoods(system.model(), table, [setting])
-    name, version, _ = code_of_engine(engine)
+    name, version, _ = code_of_recogniser(engine)
     write_hypotheses(hypotheses, Decoded(name, version, setting), *staging.values())
 
 

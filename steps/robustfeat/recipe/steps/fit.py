@@ -68,14 +68,14 @@ def _fit(
 ) -> None:
     first, labels = systems[next(iter(staging))], None
     if alignments and first.wants_labels:
-        labels = _labels(alignments, data.name)
+        labels = aligned_labels(alignments, data.name)
     state = fitting.fit(first, partial(DataDir.read(data).audio, options), labels)
     for path, out in staging.items():
         check_system(systems[path], [state.sample_rate])
         State(systems[path], state.sample_rate, state.arrays).save(out)
 
 
-def _labels(folder: Path, name: str) -> dict[str, Labels]:
+def aligned_labels(folder: Path, name: str) -> dict[str, Labels]:
     states, phones = (read_ark(folder / f"{name}.{kind}.ark") for kind in ("states", "phones"))
     return read_labels(states, phones, folder / "lang" / "phones.txt")
 

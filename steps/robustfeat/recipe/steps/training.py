@@ -15,11 +15,11 @@ from robustfeat.io.ark import read_ark
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
-from robustfeat.recipe.code import code_of, code_of_engine, code_of_steps
+from robustfeat.recipe.code import code_of, code_of_recogniser, code_of_steps
 from robustfeat.recipe.folders import SystemFolder, link, require, stale_input
 from robustfeat.recipe.model_options import model_config, write_model_config
 from robustfeat.recipe.steps.finished_features import finished_features
-from robustfeat.recipe.steps.kept import Kept
+from robustfeat.recipe.steps.kept_frames import Kept
 from robustfeat.recipe.steps.step import Work
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def train_model(
     tasks = []
     for system in systems:
         sources = [*system.feature_sources(data), lang]
-        makers = [code_of_engine(engine), code_of_steps(system.state.system.post)]
+        makers = [code_of_recogniser(engine), code_of_steps(system.state.system.post)]
         if tune_on:
             sources += system.feature_sources(tune_on)
             makers.append(code_of("engines.search.model_search"))
@@ -51,7 +51,7 @@ def train_model(
         )
         make = partial(_train, system, engine, config, tune_on, no_graph, data, lang)
         tasks.append(Task.single(system.name, output, make))
-    return Work.on(systems, tasks, partial(_link_models, systems))
+    return Work.on(systems, tasks, partial(link_models, systems))
 
 
 def _check_lang(lang: Path, config: ModelConfig) -> None:
@@ -113,7 +113,7 @@ def _check_streams(system: SystemFolder, data: Path, dimensions: int) -> None:
         )
 
 
-def _link_models(systems: Sequence[SystemFolder]) -> None:
+def link_models(systems: Sequence[SystemFolder]) -> None:
     for system in systems:
         for name in _MODEL_FILES:
             if (system.path / "model" / name).exists():
