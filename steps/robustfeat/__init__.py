@@ -7,9 +7,12 @@ from robustfeat.compat import install as _keep_old_import_paths
 from robustfeat.errors import UserError
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from robustfeat.dsp.arrays import Array
     from robustfeat.frontend.frontend import Frontend
 
-__all__ = ["UserError", "fit", "load"]
+__all__ = ["UserError", "enhance", "fit", "load"]
 __version__ = "0.2.0"
 
 _keep_old_import_paths()
@@ -17,20 +20,30 @@ _keep_old_import_paths()
 _Path = str | PathLike[str]
 
 
-def load(system: _Path, state: _Path | None = None, *, config: _Path | None = None) -> "Frontend":
+def load(
+    system: _Path,
+    state: _Path | None = None,
+    *,
+    config: _Path | None = None,
+    denoise: bool = False,
+    strength: float | None = None,
+) -> "Frontend":
     """A front end, by its name or from a YAML file.
 
     state: the folder that `fit` wrote. The options that it was fitted with apply by themselves.
     config: a file of Kaldi's options, such as conf/mfcc.conf.
+    denoise: pass the audio through `enhance` first, with this `strength`.
 
     >>> frontend = robustfeat.load("qlsmn")
     >>> feats = frontend(samples, 8000)  # float32, (frames, dimensions)
     """
     # NumPy loads here, so `--help` stays quick.
+    from robustfeat.frontend.denoiser import choose_denoiser
     from robustfeat.frontend.kaldi.options import list_options_in
     from robustfeat.frontend.request import Request
 
-    request = Request(fspath(system), _text(state), _text(config))
+    denoiser = choose_denoiser(denoise, strength)
+    request = Request(fspath(system), _text(state), _text(config), denoiser=denoiser)
     for option in list_options_in(request.configured.options):
         if (option, request.configured.channel) != ("channel", 0):
             raise UserError(
@@ -73,6 +86,19 @@ def fit(
     request = Request(fspath(system), None, _text(config), audio)
     fit_directory(request, Path(data_dir), Path(state_dir), labels, strict)
     return load(system, state_dir)
+
+
+def enhance(samples: "ArrayLike", rate: int, strength: float | None = None) -> "Array":
+    """Take noise and reverberation out of one channel, for a recogniser that is already trained.
+
+    The result has the same rate, length and timing. Floats, whose full scale is ±1, come back as
+    float32, and PCM as int16. `strength` is that of `robustfeat enhance`: 0 changes nothing.
+
+    >>> cleaner = robustfeat.enhance(samples, 16000)
+    """
+    from robustfeat.frontend import enhancer
+
+    return enhancer.enhance(samples, rate, strength)
 
 
 def _text(path: _Path | None) -> str | None:

@@ -18,7 +18,7 @@ import numpy as np
 import robustfeat
 from robustfeat.dsp.arrays import Array, Features
 from robustfeat.errors import UserError, suggest
-from robustfeat.frontend.frontend import Frontend, Until, check_until
+from robustfeat.frontend.frontend import Until, check_until
 
 try:
     from lhotse.features.base import FeatureExtractor, register_extractor
@@ -38,6 +38,8 @@ class RobustFeatConfig:
     state: str | None = None
     config: str | None = None
     until: Until = None
+    denoise: bool = False
+    strength: float | None = None
 
     def __post_init__(self) -> None:
         check_until(self.until)
@@ -66,11 +68,11 @@ class RobustFeat(FeatureExtractor):  # type: ignore[misc]
     def __init__(self, config: RobustFeatConfig | None = None) -> None:
         super().__init__(config)
         # Loaded now, so that a bad system or state fails here, and not in a worker.
-        loaded = robustfeat.load(self.config.system, self.config.state, config=self.config.config)
+        arguments = self.config.to_dict()
+        del arguments["until"]
+        loaded = robustfeat.load(**arguments)
         framing = msgspec.structs.replace(loaded.system.framing, snip_edges=False)
-        self.frontend = Frontend(
-            replace(loaded.system, framing=framing), loaded.state, loaded.rate_rule
-        )
+        self.frontend = loaded.with_system(replace(loaded.system, framing=framing))
 
     @property
     def frame_shift(self) -> float:

@@ -31,6 +31,15 @@ def add_system_options(parser: argparse.ArgumentParser, *, computes: bool = True
             choices=["features", "cmvn"],
             help="stop after the statics, or after their normalisation",
         )
+        parser.add_argument(
+            "--denoise",
+            action="store_true",
+            help="pass the audio through `robustfeat enhance` first, for a model that is already "
+            "trained",
+        )
+        parser.add_argument(
+            "--strength", type=float, metavar="S", help="of --denoise, as in `robustfeat enhance`"
+        )
     add_audio_options(parser)
 
 
@@ -65,7 +74,9 @@ def add_compress_option(parser: argparse.ArgumentParser, default: bool) -> None:
 
 
 def request(args: argparse.Namespace) -> "Request":
+    from robustfeat.frontend.denoiser import choose_denoiser
     from robustfeat.frontend.request import Request
 
+    denoiser = choose_denoiser(getattr(args, "denoise", False), getattr(args, "strength", None))
     state, options = getattr(args, "state", None), tuple(args.kaldi_options or ())
-    return Request(args.system, state, args.config, audio_options(args), options)
+    return Request(args.system, state, args.config, audio_options(args), options, denoiser)

@@ -8,9 +8,7 @@ from robustfeat.frontend.frontend import Frontend
 
 def sharing(frontends: Iterable[Frontend]) -> list[Frontend]:
     """Copies of the front ends that leave, with each utterance, what another will need."""
-    copies = [
-        Frontend(frontend.system, frontend.state, frontend.rate_rule) for frontend in frontends
-    ]
+    copies = [frontend.with_system(frontend.system) for frontend in frontends]
     for part in ("features", "cmvn", "decode"):
         keys = [frontend.prefix_keys[part] for frontend in copies]
         users = Counter(key for chain in keys for key in chain)

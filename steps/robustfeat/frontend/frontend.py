@@ -17,6 +17,7 @@ from robustfeat.dsp.arrays import Array, Features, Mask
 from robustfeat.dsp.normalisation.cmvn import apply_cmvn, cmvn_stats, neutral_stats
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, using
 from robustfeat.errors import UserError
+from robustfeat.frontend.denoiser import Denoiser
 from robustfeat.frontend.rates import RateRule
 from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
@@ -45,11 +46,16 @@ class Frontend:
     """
 
     def __init__(
-        self, system: System, state: State | None = None, rate_rule: RateRule | None = None
+        self,
+        system: System,
+        state: State | None = None,
+        rate_rule: RateRule | None = None,
+        denoiser: Denoiser | None = None,
     ) -> None:
         self.system = system
         self.state = state
         self.rate_rule = rate_rule  # from Kaldi's --sample-frequency
+        self.denoiser = denoiser  # only a call runs it: an `Utterance` has already been through it
         self.shared: dict[str, str] = {}  # keys of the outputs that other systems need, by slot
         self._slots = system.slots
         self._parts = {
@@ -65,7 +71,12 @@ class Frontend:
         np.empty(_HEAP_BYTES, np.uint8)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.system, self.state, self.rate_rule), {"shared": self.shared}
+        arguments = self.system, self.state, self.rate_rule, self.denoiser
+        return type(self), arguments, {"shared": self.shared}
+
+    def with_system(self, system: System) -> "Frontend":
+        """A new front end that has all else in common with this one."""
+        return Frontend(system, self.state, self.rate_rule, self.denoiser)
 
     def __call__(
         self,
@@ -84,6 +95,7 @@ class Frontend:
             raise UserError(f"{sample_rate!r} is not a sample rate. Pass it in Hz, such as 8000.")
         audio = Audio(to_pcm_scale(samples), int(sample_rate))
         check_duration(len(audio.samples), audio.rate, "the audio")
+        audio = self.denoiser(audio) if self.denoiser else audio
         utterance = Utterance(*self._at_its_rate(audio), warp=self._warp(vtln_warp))
         if self.num_frames(utterance) == 0:
             return self.compute(_probe(self.system, utterance.rate), until)[:0]
@@ -279,6 +291,7 @@ def checked_frontend(
     folder: str | PathLike[str] | None,
     naming: str,
     rate_rule: RateRule | None,
+    denoiser: Denoiser | None = None,
 ) -> Frontend:
     """`fitted` was read from `folder`. `naming` is the options that make `fit` use this system."""
     fit_command = f"robustfeat fit {naming} DATA-DIR STATE-DIR"
@@ -296,7 +309,7 @@ def checked_frontend(
         check_system(system, [fitted.sample_rate])
     else:
         check_system(system, [rate_rule.rate] if rate_rule else _USUAL_RATES)
-    return Frontend(system, fitted, rate_rule)
+    return Frontend(system, fitted, rate_rule, denoiser)
 
 
 def _probe(system: System, rate: int) -> Utterance:

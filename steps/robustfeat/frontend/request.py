@@ -11,6 +11,7 @@ import msgspec
 
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.denoiser import Denoiser
 from robustfeat.frontend.frontend import Frontend, checked_frontend
 from robustfeat.frontend.kaldi.cautions import cautions
 from robustfeat.frontend.kaldi.configure import Configured, with_options
@@ -30,6 +31,7 @@ class Request(msgspec.Struct, dict=True):
     config: str | None = None
     audio: AudioOptions = AudioOptions()
     options: tuple[str, ...] = ()  # Kaldi's, such as "--dither=0"; they override the file's
+    denoiser: Denoiser | None = None
 
     @cached_property
     def fitted(self) -> State | None:
@@ -62,7 +64,7 @@ class Request(msgspec.Struct, dict=True):
         config = ["--config", self.config] if self.config else []
         naming = shlex.join(["--system", self.system, *config, *self.options])
         system, rule = self.configured.system, self.configured.rate_rule
-        return checked_frontend(system, self.fitted, self.state, naming, rule)
+        return checked_frontend(system, self.fitted, self.state, naming, rule, self.denoiser)
 
     def warn(self) -> None:
         """Say where the option file does not give what Kaldi would. A command calls this once."""
@@ -86,7 +88,7 @@ class Request(msgspec.Struct, dict=True):
         warped: Container[str] | None = None,
         permissive: bool = False,
     ) -> Iterator[tuple[str, Audio]]:
-        """The audio that Kaldi's programs would take, at the rate that the options name.
+        """The audio that Kaldi's programs would take, denoised if asked, at the options' rate.
 
         warped: the utterances that have a warp factor, if there is a warp map.
         permissive: skip an utterance at another rate, where it would be an error.
@@ -101,7 +103,8 @@ class Request(msgspec.Struct, dict=True):
             elif warped is not None and utt not in warped:
                 log.warning("utterance %s has no factor in the warp map. Skipped.", utt)
             elif rule is None or rule.accepts(each.rate):
-                yield utt, rule.convert(each) if rule else each
+                cleaner = self.denoiser(each) if self.denoiser else each
+                yield utt, rule.convert(cleaner) if rule else cleaner
             else:
                 problem = f"utterance {utt} is {each.rate} Hz, but {rule.reason}."
                 advice = (
