@@ -9,6 +9,14 @@
 announce "Stage 6: decoding"
 load_settings --expect sets systems
 
+if [[ $backend == tri || $backend == tri-sat ]]; then
+  steps/tri/make_lattices.sh --nj "$nj" --cmd "$cmd" \
+    "${system_dirs[@]}" "$data/dev" ${tests[@]+"${tests[@]}"}
+  steps/tri/tune.sh --nj "$nj" --cmd "$cmd" "$data/dev" "${system_dirs[@]}"
+  $dev_only || steps/tri/best_paths.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${tests[@]}"
+  exit
+fi
+
 steps/tune.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --backend "$backend" --model "$model" \
   "$data/dev" "${system_dirs[@]}"
 

@@ -11,7 +11,7 @@ _recipe=$(dirname "${BASH_SOURCE[0]}")/..
 corpus=         # digits, an4, aurora2, synth or a YAML file; left out: digits, or synth if offline
 systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,robust  # names, families and YAML files, or all
 engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
-backend=gmm     # the acoustic model: gmm, gmm-tuned, tied or hybrid
+backend=gmm     # the acoustic model: gmm, gmm-tuned, tied, hybrid, tri or tri-sat
 training=clean  # the training set: clean or multi
 nj=             # jobs at a time; left out: one a core
 cmd=${cmd:-}    # what runs the jobs; see cmd.sh
@@ -63,8 +63,8 @@ declare -a system_dirs tests sets corpus_sets
 # The stages name the steps as one would in the recipe's folder. Called from another, in which the
 # user's relative paths must keep their meaning, each of those names becomes a function.
 if ! [ . -ef "$ROBUSTFEAT_ROOT" ]; then
-  for _step in "$ROBUSTFEAT_ROOT"/steps/*.sh; do
-    _step=steps/${_step##*/}
+  for _step in "$ROBUSTFEAT_ROOT"/steps/{,tri/}*.sh; do
+    _step=${_step#"$ROBUSTFEAT_ROOT"/}
     [[ $_step == *[^[:alnum:]_./-]* ]] || eval "$_step() { \"\$ROBUSTFEAT_ROOT\"/$_step \"\$@\"; }"
   done
 fi

@@ -4,7 +4,14 @@ import os
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
-RECIPE_FILES = ("*.sh", "local/*.sh", "steps/*.sh", "conf/*/*.yaml", "data/README.md")
+RECIPE_FILES = (
+    "*.sh",
+    "local/*.sh",
+    "steps/*.sh",
+    "steps/tri/*.sh",
+    "conf/*/*.yaml",
+    "data/README.md",
+)
 
 
 def bundled_root() -> Path:

@@ -26,6 +26,7 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.recipe import settings
     from robustfeat.recipe.default_corpus import settle_on, settled
     from robustfeat.recipe.experiment import Experiment
+    from robustfeat.recipe.tri import TRI
 
     options = recipe_options(args)
     if args.default_corpus and not options.corpus:
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
         checks[name](exp)
     if args.expect:  # until there is data, the run may yet fall back to another corpus
         exp.check_root(claim=True)
-    if options.engine == "kaldi":  # now, and not after an hour of features
+    if options.engine == "kaldi" or options.backend in TRI:  # now, not after an hour of features
         from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
 
         ensure_kaldi()

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robustfeat.home import shown
+from robustfeat.recipe.tri import TRI
 
 
 def _path(text: str) -> Path:
@@ -39,7 +40,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--aligner": {"type": _optional_path},
     "--alignments": {"type": _optional_path},
     "--arpa": {"type": _optional_path},
-    "--backend": {"default": "gmm", "choices": ("gmm", "gmm-tuned", "tied", "hybrid", "tri")},
+    "--backend": {"default": "gmm", "choices": ("gmm", "gmm-tuned", "tied", "hybrid", *TRI)},
     "--clean-only": _FLAG,
     "--corpus": {"default": ""},
     "--engine": {"default": "auto"},
@@ -53,6 +54,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--penalty": {"type": _optional_number},
     "--quick": _FLAG,
     "--report-audio": _FLAG,
+    "--search": {"default": ""},
     "--subdir": {"default": ""},
     "--systems": {"type": _names, "required": True},
     "--training": {"default": "clean"},
@@ -87,6 +89,7 @@ STEPS = {
     "backend": Step(
         "steps.backend.train_backend", "--engine --kind --model --aligner data lang system_dirs"
     ),
+    "best-paths": Step("tri.best_paths.best_paths", "--tuned-on --penalty --lm-weight folders"),
     "cmvn": Step("steps.cmvn.compute_reliable_cmvn", "--no-pipes folders", splits=True),
     "corrupt": Step("steps.data.make_noisy_sets", "--corpus --quick clean sets"),
     "decode": Step(
@@ -97,6 +100,7 @@ STEPS = {
     "features": Step("steps.features.make_features", "--no-pipes folders", splits=True),
     "fit": Step("steps.fit.fit", "--systems --alignments --subdir --no-pipes data exp"),
     "lang": Step("steps.data.prepare_lang", "--model --arpa lexicon data lang"),
+    "lattices": Step("tri.lattices.make_lattices", "--search folders", splits=True),
     "prepare": Step("steps.data.prepare_corpus", "--corpus --quick --mirror --no-pipes clean"),
     "report": Step(
         "publish.report",
@@ -107,6 +111,7 @@ STEPS = {
         "steps.training.train_model", "--engine --model --tune-on --no-graph data lang system_dirs"
     ),
     "tune": Step("steps.decoding.tune", "--engine --backend --model dev system_dirs"),
+    "tune-lattices": Step("tri.best_paths.tune", "dev system_dirs"),
 }
 
 

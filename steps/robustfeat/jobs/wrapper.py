@@ -18,7 +18,7 @@ from robustfeat.jobs.job import ONE_THREAD, TAIL_LINES, Job
 from robustfeat.jobs.lifetime import process_group
 from robustfeat.jobs.local import POLL_SECONDS
 
-_PLAIN = re.compile(r"(?:(?!JOB)[A-Za-z0-9_./,:+@=-])+")
+PLAIN = re.compile(r"(?:(?!JOB)[A-Za-z0-9_./,:+@=-])+")
 
 
 def run_wrapper(
@@ -76,10 +76,10 @@ def _failure(jobs: Sequence[Job], said: list[str]) -> UserError:
 
 def _literal(word: str) -> str:
     """Bash's spelling of the word, without blanks, expansions or the letters JOB."""
-    if _PLAIN.fullmatch(word):
+    if PLAIN.fullmatch(word):
         return word
     pieces = (
-        chr(byte) if _PLAIN.fullmatch(chr(byte)) and byte != ord("J") else f"\\x{byte:02x}"
+        chr(byte) if PLAIN.fullmatch(chr(byte)) and byte != ord("J") else f"\\x{byte:02x}"
         for byte in os.fsencode(word)
     )
     return f"$'{''.join(pieces)}'"
@@ -89,10 +89,10 @@ def _literal(word: str) -> str:
 def _plain_paths(jobs: Sequence[Job], log: Path) -> Iterator[tuple[Path, Path]]:
     """A working directory and a log pattern that are plain: the real ones, or links to them."""
     here = Path.cwd()
-    if _PLAIN.fullmatch(str(here)) and _PLAIN.fullmatch(str(jobs[0].log)):
+    if PLAIN.fullmatch(str(here)) and PLAIN.fullmatch(str(jobs[0].log)):
         yield here, log
         return
-    with tempfile.TemporaryDirectory(prefix="jobs-", dir=_plain_folder()) as name:
+    with tempfile.TemporaryDirectory(prefix="jobs-", dir=plain_folder()) as name:
         stand_in = Path(name)
         for entry in here.iterdir():  # the wrappers look for ./path.sh and conf/
             (stand_in / entry.name).symlink_to(entry)
@@ -105,11 +105,11 @@ def _plain_paths(jobs: Sequence[Job], log: Path) -> Iterator[tuple[Path, Path]]:
         yield stand_in, logs / f"{stand_in.name}.JOB.log"
 
 
-def _plain_folder() -> Path:
+def plain_folder() -> Path:
     """The user's cache by preference, since compute nodes seldom share a temporary folder."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "robustfeat"
     for folder in (cache.resolve(), Path(tempfile.gettempdir()).resolve()):
-        if _PLAIN.fullmatch(str(folder)):
+        if PLAIN.fullmatch(str(folder)):
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
                 return folder

@@ -18,11 +18,12 @@ from robustfeat.io.yamlfile import convert
 from robustfeat.jobs.stamps import content_digest
 from robustfeat.recipe.folders import SystemFolder, check_folder_name, link, select_systems
 from robustfeat.recipe.options import Options
+from robustfeat.recipe.tri import TRI
 
 __all__ = ["BACKENDS", "TUNED", "Experiment", "check_folder_name", "data_root", "link", "shown"]
 
 TUNED = "gmm-tuned"
-BACKENDS = ("gmm", TUNED, *ON_ALIGNMENTS)
+BACKENDS = ("gmm", TUNED, *ON_ALIGNMENTS, *TRI)
 TRAINING_SETS = {"clean": "train", "multi": "train_multi"}
 
 
@@ -37,6 +38,11 @@ class Experiment:
         _check_choice("back end", options.backend, BACKENDS)
         _check_choice("training set", options.training, tuple(TRAINING_SETS))
         _check_choice("engine", options.engine, ENGINES)
+        if options.backend in TRI and options.engine == "embedded":
+            raise UserError(
+                f"--backend {options.backend} runs on Kaldi's programs, which the recipe installs "
+                "if they are missing.\nLeave out --engine embedded."
+            )
         self.options = options
         self.corpus = load_corpus(options.corpus)
         self.model = convert(self.corpus.model, ModelConfig, f"corpus '{options.corpus}': model")

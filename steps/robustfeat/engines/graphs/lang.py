@@ -113,34 +113,15 @@ def prepare_lang(
     if not any(text.values()):
         raise UserError("The training transcripts hold no words.\nCheck the training `text` file.")
 
-    marked, pause = disambiguate(entries)
-    marks = {pron[-1] for prons in ([pause], *marked.values()) for pron in prons} - set(units)
-    phones = _ids(["<eps>", *units, *(f"#{index}" for index in range(len(marks) + 1))])
     words = _ids(["<eps>", *entries, "#0", "<s>", "</s>"])
     topology = dict.fromkeys(range(1, len(units) + 1), left_to_right(config.states))
     topology[1] = pause_hmm(config.silence_states)
-    tables: dict[str, Iterable[object]] = {
-        "words.txt": (f"{word} {index}" for word, index in words.items()),
-        "phones.txt": (f"{phone} {index}" for phone, index in phones.items()),
-        "lexicon.txt": (" ".join([word, *pron]) for word in entries for pron in entries[word]),
-        "topo": [format_topology(topology)],
-        "phones/silence.int": [1],
-        "phones/disambig.int": range(len(units) + 1, len(phones)),
-    }
-    if config.unknown_word is not None:
-        tables["oov.txt"] = [config.unknown_word]
-
-    import kaldifst
 
     with atomic_dir(out) as folder:
-        (folder / "phones").mkdir()
-        for name, lines in tables.items():
-            (folder / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-        for name, source in (
-            ("L.fst", lexicon_fst(entries, (SILENCE,), phones, words, backoff=False)),
-            ("L_disambig.fst", lexicon_fst(marked, pause, phones, words, backoff=True)),
-        ):
-            _write_sorted(kaldifst.compile(source), "olabel", folder / name)
+        write_lexicon_files(entries, units, list(words), folder)
+        _write_lines([format_topology(topology)], folder / "topo")
+        if config.unknown_word is not None:
+            _write_lines([config.unknown_word], folder / "oov.txt")
         if config.grammar == "loop":
             vocabulary = _vocabulary(entries, text, config.unknown_word)
             fst = grammar.word_loop(words[word] for word in vocabulary)
@@ -151,6 +132,41 @@ def prepare_lang(
                 arpa.write_text(grammar.bigram_arpa(text.values(), vocabulary), encoding="utf-8")
             fst = grammar.compile_arpa(arpa, folder / "words.txt")
         _write_sorted(fst, "ilabel", folder / "G.fst")
+
+
+def write_lexicon_files(
+    lexicon: Lexicon, units: Sequence[str], words: Sequence[str], folder: Path
+) -> dict[str, int]:
+    """Write the symbol tables, the lexicon and both forms of L. Returns each phone's id.
+
+    units: the phones, with silence first. words: every symbol of words.txt, by id.
+    """
+    import kaldifst
+
+    marked, pause = disambiguate(lexicon)
+    marks = {pron[-1] for prons in ([pause], *marked.values()) for pron in prons} - set(units)
+    phones = _ids(["<eps>", *units, *(f"#{index}" for index in range(len(marks) + 1))])
+    word_ids = _ids(words)
+    tables: dict[str, Iterable[object]] = {
+        "words.txt": (f"{word} {index}" for word, index in word_ids.items()),
+        "phones.txt": (f"{phone} {index}" for phone, index in phones.items()),
+        "lexicon.txt": (" ".join([word, *pron]) for word in lexicon for pron in lexicon[word]),
+        "phones/silence.int": [1],
+        "phones/disambig.int": range(len(units) + 1, len(phones)),
+    }
+    (folder / "phones").mkdir()
+    for name, lines in tables.items():
+        _write_lines(lines, folder / name)
+    for name, source in (
+        ("L.fst", lexicon_fst(lexicon, (SILENCE,), phones, word_ids, backoff=False)),
+        ("L_disambig.fst", lexicon_fst(marked, pause, phones, word_ids, backoff=True)),
+    ):
+        _write_sorted(kaldifst.compile(source), "olabel", folder / name)
+    return phones
+
+
+def _write_lines(lines: Iterable[object], path: Path) -> None:
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
 
 
 def _ids(names: Iterable[str]) -> dict[str, int]:

@@ -11,7 +11,7 @@ from robustfeat.dsp.arrays import Array
 from robustfeat.io.ark import EntryReader, ark_writer, read_ark
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.streams import split_offset
-from robustfeat.io.textfile import read_table
+from robustfeat.io.textfile import read_lines, split_entry
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Split, Staging, Task
 
@@ -83,7 +83,9 @@ def read_part(ark: Path, utts: Sequence[str] | None) -> Iterator[tuple[str, Arra
     if utts is None:
         yield from read_ark(ark)
         return
-    index = read_table(ark.with_suffix(".scp"))
+    wanted = set(utts)  # so that a job's memory does not grow with the whole set
+    entries = (split_entry(line) for _, line in read_lines(ark.with_suffix(".scp")))
+    index = {utt: entry for utt, entry in entries if utt in wanted}
     with closing(EntryReader()) as reader:
         for utt in filter(index.__contains__, utts):
             # Only the offset is taken from the scp, whose paths are wrong once a folder has moved.

@@ -1,0 +1,111 @@
+"""The LM weight and penalty from a development set's lattices, then each lattice's best path."""
+
+import subprocess
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from pathlib import Path
+
+from robustfeat.engines.config import DecodeSetting
+from robustfeat.engines.datatypes import Transcripts
+from robustfeat.engines.graphs.lang import read_symbols
+from robustfeat.engines.kaldi.kaldi_programs import environment, script_failure
+from robustfeat.engines.search.tuning import Axis, Tuning, search_axis
+from robustfeat.io.textfile import read_transcripts
+from robustfeat.jobs.stamps import Output
+from robustfeat.jobs.tasks import Task
+from robustfeat.recipe.development import Tuned, count_by_condition
+from robustfeat.recipe.folders import Folders, SystemFolder, require
+from robustfeat.recipe.steps.decoding import Decoded, chosen_setting, write_hypotheses
+from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.tri.lattices import LATTICES, graph_folder
+from robustfeat.recipe.tri.scripts import kaldi_version
+from robustfeat.scoring.counts import count_errors
+
+# Kaldi's customary grid, and how it goes on. The penalties are in its units: those of the LM.
+LM_WEIGHT = Axis((*range(1, 21), 22, 24, 26, 28, 30, 33, 36, 40), 7, 17, 3)
+PENALTY = Axis((-4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16), 0, 1, 1)
+
+
+def tune(dev: Path, systems: Sequence[SystemFolder]) -> Work:
+    tasks = []
+    for system in systems:
+        output = _output(system, dev, [LM_WEIGHT, PENALTY], [], "tri/tune.sh")
+        tasks.append(Task.single(system.name, output, partial(_tune, system, dev)))
+    return Work.on(systems, tasks)
+
+
+def best_paths(
+    tuned_on: str, penalty: float | None, lm_weight: float | None, folders: Folders
+) -> Work:
+    tasks = []
+    for system in folders.systems:
+        setting, tuning = chosen_setting(system, tuned_on, penalty, lm_weight, folders.sets)
+        for data in folders.sets:
+            output = _output(system, data, setting, tuning, "tri/best_paths.sh")
+            make = partial(_write, system, data, setting)
+            tasks.append(Task.single(f"{system.name} {data.name}", output, make))
+    return Work.on(folders.systems, tasks)
+
+
+def search_grid(errors_at: Callable[[DecodeSetting], int]) -> Tuning:
+    """Each weight is judged at its own best penalty, since the two trade against each other."""
+    errors: dict[DecodeSetting, int] = {}
+
+    def best_at(weight: float) -> DecodeSetting:
+        def count(penalties: Sequence[float]) -> list[int]:
+            settings = [DecodeSetting(penalty * weight, weight) for penalty in penalties]
+            errors.update({s: errors_at(s) for s in settings if s not in errors})
+            return [errors[setting] for setting in settings]
+
+        return DecodeSetting(search_axis(PENALTY, count) * weight, weight)
+
+    weight = search_axis(LM_WEIGHT, lambda weights: [errors[best_at(w)] for w in weights])
+    return Tuning(best_at(weight), sorted(errors.items()))
+
+
+def _lattice_folder(system: SystemFolder, data: Path) -> Path:
+    return require(system.path / "lattices" / data.name, "tri/make_lattices.sh", data)
+
+
+def _output(
+    system: SystemFolder, data: Path, settings: object, tuning: list[Path], step: str
+) -> Output:
+    sources = [_lattice_folder(system, data), graph_folder(system), data, *tuning]
+    return Output(system.path / "decode" / data.name, settings, kaldi_version(), sources, step)
+
+
+def _tune(system: SystemFolder, dev: Path, out: Path) -> None:
+    ref = read_transcripts(dev / "text")
+    best, tried = search_grid(lambda s: count_errors(ref, _hypotheses(system, dev, s)).errors)
+    conditions = count_by_condition(dev, ref, _write(system, dev, best, out))
+    Tuned("kaldi", kaldi_version(), best, tried, conditions).save(out)
+
+
+def _write(system: SystemFolder, data: Path, setting: DecodeSetting, out: Path) -> Transcripts:
+    hypotheses = _hypotheses(system, data, setting)
+    write_hypotheses(hypotheses, Decoded("kaldi", kaldi_version(), setting), out)
+    return hypotheses
+
+
+def _hypotheses(system: SystemFolder, data: Path, setting: DecodeSetting) -> Transcripts:
+    penalty, weight = setting
+    pipe = (
+        f"gzip -dc {LATTICES} | lattice-add-penalty --word-ins-penalty={penalty / weight} "
+        f"ark:- ark:- | lattice-best-path --acoustic-scale={1 / weight} ark:- ark,t:-"
+    )
+    done = subprocess.run(
+        ["bash", "-o", "pipefail", "-c", pipe],
+        cwd=system.path / "lattices" / data.name,
+        env=environment(),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        check=False,
+    )
+    if done.returncode:
+        raise script_failure("tri/best_paths.sh", done.stderr.decode(errors="replace").splitlines())
+    words = _words(system.path / "model" / "words.txt")
+    lines = (line.split() for line in done.stdout.splitlines())
+    return {utt.decode(): [words[int(word)] for word in ids] for utt, *ids in lines}
+
+
+_words = cache(read_symbols)

@@ -1,0 +1,79 @@
+"""`--backend tri` from end to end, on a small corpus of generated speech."""
+
+import json
+import signal
+import subprocess
+import time
+
+import pytest
+
+SMALL = """\
+extends: synth
+speech: {train_utterances: 48, dev_utterances: 6, test_utterances: 16,
+  train_voices: 12, dev_voices: 2, test_voices: 2}
+sets: {A: {noises: [white], seen: true}}
+snrs: [20]
+dev_snrs: [20]
+model: {units: phones}
+"""
+EXP = "exp/one, (JOB)"  # a name that Kaldi's pipes and $cmd cannot take as it is
+OPTIONS = ["--corpus=small.yaml", "--systems=cmvn", "--engine=auto", f"--exp-dir={EXP}"]
+
+
+def kill_when(recipe, command, sign):
+    with subprocess.Popen(
+        command, cwd=recipe.folder, env=recipe.env, stderr=subprocess.DEVNULL
+    ) as process:
+        while not sign.exists():
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.send_signal(signal.SIGKILL)
+
+
+@pytest.mark.usefixtures("kaldi")
+def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe):
+    recipe.env["XDG_CACHE_HOME"] = str(recipe.folder / "cache")
+    (recipe.folder / "small.yaml").write_text(SMALL)
+    system = recipe.folder / EXP / "cmvn"
+    tri, lang = system / "tri", "data/small/lang_tri"
+
+    recipe.run(*OPTIONS, "--backend=tri")
+    results = recipe.results(EXP)
+    assert (results["engine"], results["backend"]) == ("kaldi", "tri")
+    assert results["systems"]["cmvn"]["clean"] <= 5
+    assert results["systems"]["cmvn"]["average"] <= 15
+    assert (system / "model/context").read_text() == "1\n"  # three frames of 39 dimensions
+    tried = json.loads((system / "decode/dev/tuning.json").read_text())["tried"]
+    customary = {(penalty * weight, weight) for weight in range(7, 18) for penalty in (0, 0.5, 1)}
+    assert customary <= {tuple(setting) for setting, _ in tried}
+
+    # A step that was killed is refused as an input. Made again by two jobs, it is the same model.
+    model = (tri / "tri1/final.mdl").read_bytes()
+    train = ["steps/tri/train_deltas.sh", tri / "some", lang, tri / "mono_ali", tri / "tri1"]
+    kill_when(recipe, [train[0], "--force", *train[1:]], tri / "tri1/work")
+    refused = recipe.call(["steps/tri/make_graph.sh", lang, tri / "tri1", tri / "graph"], status=1)
+    assert "tri1 is unfinished" in refused.stderr
+
+    # Speaker adaptation builds on the same steps, so only the killed one is done again.
+    (recipe.folder / EXP / "experiment.json").unlink()
+    (recipe.folder / EXP / "results.json").unlink()
+    said = recipe.run(*OPTIONS, "--backend=tri-sat", "--stage=5", "--nj=2").stderr
+    made = [line.split()[0] for line in said.splitlines() if ": made in" in line]
+    assert made == ["train_deltas.sh", "train_sat.sh", "make_graph.sh"]
+    assert (tri / "tri1/final.mdl").read_bytes() == model
+    assert (system / "model/final.alimdl").exists()
+    assert recipe.results(EXP)["systems"]["cmvn"]["clean"] <= 5
+
+
+def test_the_embedded_engine_is_refused(recipe):
+    refused = recipe.run("--backend=tri", "--engine=embedded", status=1)
+    assert "runs on Kaldi's programs" in refused.stderr
+
+
+@pytest.mark.usefixtures("kaldi")
+def test_a_folder_of_the_users_is_never_emptied(recipe):
+    (recipe.folder / "mine").mkdir()
+    (recipe.folder / "mine/notes.txt").write_text("keep")
+    refused = recipe.call(["steps/tri/prepare_lang.sh", "conf", "mine"], status=1)
+    assert "holds files that no step wrote" in refused.stderr
+    assert (recipe.folder / "mine/notes.txt").read_text() == "keep"
