@@ -38,7 +38,7 @@ fi
 tune_on=
 [ "$backend" != gmm-tuned ] || tune_on=$data/dev
 steps/train_model.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --model "$model" \
-  --tune-on "$tune_on" "$train" "$data/lang" "${system_dirs[@]}"
+  --tune-on "$tune_on" --characters "$characters" "$train" "$data/lang" "${system_dirs[@]}"
 
 case $backend in
   tied)

@@ -12,13 +12,14 @@ load_settings --expect sets systems
 if [[ $backend == tri || $backend == tri-sat ]]; then
   steps/tri/make_lattices.sh --nj "$nj" --cmd "$cmd" \
     "${system_dirs[@]}" "$data/dev" ${tests[@]+"${tests[@]}"}
-  steps/tri/tune.sh --nj "$nj" --cmd "$cmd" "$data/dev" "${system_dirs[@]}"
+  steps/tri/tune.sh --nj "$nj" --cmd "$cmd" --characters "$characters" \
+    "$data/dev" "${system_dirs[@]}"
   $dev_only || steps/tri/best_paths.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${tests[@]}"
   exit
 fi
 
 steps/tune.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --backend "$backend" --model "$model" \
-  "$data/dev" "${system_dirs[@]}"
+  --characters "$characters" "$data/dev" "${system_dirs[@]}"
 
 if ! $dev_only; then
   steps/decode_sets.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --backend "$backend" \

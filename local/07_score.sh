@@ -11,6 +11,7 @@ load_settings --expect sets systems
 
 if ! $dev_only; then
   steps/score.sh --nj "$nj" --cmd "$cmd" --corpus "$corpus" --ignore-case "$ignore_case" \
+    --normalise-unicode "$normalise_unicode" --characters "$characters" \
     "${system_dirs[@]}" "${tests[@]}"
 fi
 

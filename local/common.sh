@@ -19,6 +19,8 @@ quick=false     # a quarter of the test utterances and three SNRs
 dev_only=false  # leave the test sets alone, and print WER on the development set
 no_pipes=false  # refuse wav.scp entries that are commands
 ignore_case=false   # score words that differ only in letter case as the same
+normalise_unicode=false  # score a composed letter as the same as the letter and a combining accent
+characters=false    # count errors in characters, for text that is written without spaces
 report_audio=false  # put audio of a licensed or user's corpus in report.html too
 mirror=${ROBUSTFEAT_MIRROR:-}  # a folder or URL with an offline copy of the data
 exp_dir=        # where models and results go; left out: exp/<corpus>
@@ -82,6 +84,8 @@ options=(--corpus="$corpus" --systems="$systems" --engine="$engine" --backend="$
 ! $dev_only || options+=(--dev-only)
 ! $no_pipes || options+=(--no-pipes)
 ! $ignore_case || options+=(--ignore-case)
+! $normalise_unicode || options+=(--normalise-unicode)
+! $characters || options+=(--characters)
 ! $report_audio || options+=(--report-audio)
 
 "$ROBUSTFEAT_ROOT/local/setup.sh" --with-tests "$testing"

@@ -10,8 +10,11 @@
 corpus=            # gives its sets their noise and SNR; any other set gets a column to itself
 tuned_on=dev       # the name of the data directory that steps/tune.sh was given
 ignore_case=false  # score words that differ only in letter case as the same
+normalise_unicode=false  # score a composed letter as the same as the letter and a combining accent
+characters=false   # count errors in characters, without the spaces
 # shellcheck source=steps/job_options.sh
 . "$(dirname "$0")/job_options.sh"
 expect_at_least 2 "$@"
 
-run_step score --corpus="$corpus" --tuned-on="$tuned_on" --ignore-case="$ignore_case" -- "$@"
+run_step score --corpus="$corpus" --tuned-on="$tuned_on" --ignore-case="$ignore_case" \
+  --normalise-unicode="$normalise_unicode" --characters="$characters" -- "$@"

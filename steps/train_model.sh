@@ -11,10 +11,12 @@
 engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
 model=          # the `model:` section of a corpus file, as one line; left out: the lang directory's
 tune_on=        # a development set, on which to choose the variance floor and the model's size
+characters=false  # on that set, count errors in characters
 no_graph=false  # leave out HCLG.fst, for a model that only aligns
 # shellcheck source=steps/job_options.sh
 . "$(dirname "$0")/job_options.sh"
 expect_at_least 3 "$@"
 expect_files "$1/text" "$2"/{topo,L.fst,lexicon.txt}
 
-run_step train --engine="$engine" --model="$model" --tune-on="$tune_on" --no-graph="$no_graph" -- "$@"
+run_step train --engine="$engine" --model="$model" --tune-on="$tune_on" --no-graph="$no_graph" \
+  --characters="$characters" -- "$@"

@@ -168,6 +168,24 @@ def test_outside_hypotheses_join_the_tables(finished):
     assert list(systems) == ["cmvn", "mfcc", "oracle"] and systems["oracle"]["average"] == 0
 
 
+def test_characters_are_counted_in_tuning_and_scoring(finished):
+    exp = shutil.copytree(finished.exp, finished.folder / "exp/characters", symlinks=True)
+    run = finished.run("--stage=6", "--systems=cmvn", "--characters", f"--exp-dir={exp}")
+    assert "errors in CHARACTERS" in run.stdout
+    (system,) = finished.results(exp)["systems"].values()  # those in words have moved aside
+
+    def by_hand(name):
+        files = f"data/tiny/{name}/text", exp / "cmvn/decode" / name / "hyp.txt"
+        return finished.robustfeat("wer", "--characters", *files).stdout
+
+    cell = system["cells"][-1]
+    assert f"[ {sum(cell['errors'])} / {cell['words']}," in by_hand(cell["name"])
+    tried = json.loads((exp / "cmvn/decode/dev/tuning.json").read_text())["tried"]
+    assert f"[ {min(errors for _, errors in tried)} / " in by_hand("dev")
+    refused = finished.robustfeat("compare", "exp/tiny", exp, "--systems=cmvn", status=2)
+    assert "only NEW counts characters" in refused.stderr
+
+
 def test_check_gates_a_run(finished):
     finished.run("--stage=7", "--check=exp/tiny")
     (finished.folder / "bug.yaml").write_text("cmvn: {extends: cmvn, features: {dct: {count: 1}}}")

@@ -200,3 +200,23 @@ def test_bad_file_is_refused(tmp_path, old, new, cause):
     (tmp_path / "results.json").write_text(FORMAT_1.read_text().replace(old, new))
     with pytest.raises(UserError, match=cause):
         read_results(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("option", "ref", "hyp", "wer"),
+    [
+        ("normalise_unicode", ["caf\u00e9"], ["cafe\u0301"], 0),
+        ("characters", ["今天天气很好"], ["今天", "天汽", "很好"], 16.67),
+    ],
+)
+def test_other_ways_to_match_are_advised_once_and_work(bench, caplog, option, ref, hyp, wer):
+    cells = [("A", "car", snr, {"a": ref}, {"a": hyp}) for snr in (5, 10)]
+    assert bench.score(cells).average >= 100
+    assert bench.score(cells, **{option: True}).average == wer
+    assert caplog.text.count("--" + option.replace("_", "-")) == 1
+
+
+def test_wide_characters_line_up_in_the_aligned_errors(bench):
+    bench.score([(None, None, None, {"a": ["天气好"]}, {"a": ["天汽好"]})], characters=True)
+    lines = (bench.root / "errors/test_clean.txt").read_text("utf-8").splitlines()
+    assert lines[-3:] == ["  ref 天 气 好", "  hyp 天 汽 好", "         S"]

@@ -17,6 +17,8 @@ def add_recipe_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--quick", action="store_true")
     group.add_argument("--no-pipes", action="store_true")
     group.add_argument("--ignore-case", action="store_true")
+    group.add_argument("--normalise-unicode", action="store_true")
+    group.add_argument("--characters", action="store_true")
     group.add_argument("--report-audio", action="store_true")
     group.add_argument(
         "--mirror", default=os.environ.get("ROBUSTFEAT_MIRROR", ""), metavar="DIR|URL"

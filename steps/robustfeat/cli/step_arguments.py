@@ -41,6 +41,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--alignments": {"type": _optional_path},
     "--arpa": {"type": _optional_path},
     "--backend": {"default": "gmm", "choices": ("gmm", "gmm-tuned", "tied", "hybrid", *TRI)},
+    "--characters": _FLAG,
     "--clean-only": _FLAG,
     "--corpus": {"default": ""},
     "--engine": {"default": "auto"},
@@ -51,6 +52,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--model": {"default": ""},
     "--no-graph": _FLAG,
     "--no-pipes": _FLAG,
+    "--normalise-unicode": _FLAG,
     "--penalty": {"type": _optional_number},
     "--quick": _FLAG,
     "--report-audio": _FLAG,
@@ -106,12 +108,16 @@ STEPS = {
         "publish.report",
         "--corpus --quick --backend --training --tuned-on --report-audio folders exp",
     ),
-    "score": Step("steps.scores.score", "--corpus --tuned-on --ignore-case folders"),
-    "train": Step(
-        "steps.training.train_model", "--engine --model --tune-on --no-graph data lang system_dirs"
+    "score": Step(
+        "steps.scores.score",
+        "--corpus --tuned-on --ignore-case --normalise-unicode --characters folders",
     ),
-    "tune": Step("steps.decoding.tune", "--engine --backend --model dev system_dirs"),
-    "tune-lattices": Step("tri.best_paths.tune", "dev system_dirs"),
+    "train": Step(
+        "steps.training.train_model",
+        "--engine --model --tune-on --no-graph --characters data lang system_dirs",
+    ),
+    "tune": Step("steps.decoding.tune", "--engine --backend --model --characters dev system_dirs"),
+    "tune-lattices": Step("tri.best_paths.tune", "--characters dev system_dirs"),
 }
 
 

@@ -34,6 +34,7 @@ class Tuned(msgspec.Struct):
     best: DecodeSetting
     tried: list[tuple[DecodeSetting, int]]  # with the errors of each
     conditions: list[ConditionErrors]  # at the best setting
+    characters: bool = False  # these were counted, not words
 
     def save(self, folder: Path) -> None:
         (folder / _FILE).write_bytes(msgspec.json.encode(self) + b"\n")

@@ -13,6 +13,8 @@ class Options(Struct, frozen=True, kw_only=True):
     dev_only: bool = False
     no_pipes: bool = False
     ignore_case: bool = False
+    normalise_unicode: bool = False
+    characters: bool = False
     report_audio: bool = False
     mirror: str = ""
     exp_dir: str = ""

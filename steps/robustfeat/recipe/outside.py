@@ -39,7 +39,12 @@ def score_outside(options: Options, name: str, source: Path) -> None:
                 write_table(staging / "decode" / test / "hyp.txt", lines)
             cells = conditions(exp.corpus, [exp.data / test for test in files])
             result = score_system(
-                cells, staging / "decode", staging / "errors", options.ignore_case
+                cells,
+                staging / "decode",
+                staging / "errors",
+                options.ignore_case,
+                options.normalise_unicode,
+                options.characters,
             )
         result = msgspec.structs.replace(result, definition={OUTSIDE: True})
         add_results(exp, describe_run(exp, OUTSIDE, ""), {name: result})

@@ -54,12 +54,25 @@ def report(
         run = _describe(source, exp.name, quick, backend, training, *engine)
         if decoded:
             systems = {system.name: read_result(system) for system in folders.systems}
+            run = _with_unit(run, systems.values())
             _add(exp, run, systems, folders.sets, report_audio)
         else:
             tuned = {s.name: Tuned.read(f) for s, f in zip(folders.systems, tunings, strict=True)}
+            run = _with_unit(run, tuned.values())
             print("\n" + to_text(development_table(tuned, run.setting)), flush=True)
 
     return Work([], exp, None, write)
+
+
+def _with_unit(run: Results, counted: Iterable[SystemResult | Tuned]) -> Results:
+    """The run, marked if its systems' errors are in characters."""
+    characters, *others = {each.characters for each in counted}
+    if others:
+        raise UserError(
+            "only some of these systems were scored with --characters.\n"
+            "Run them all in the same way, from stage 6."
+        )
+    return replace(run, characters=characters)
 
 
 def engine_used(exp: Experiment) -> tuple[str, str]:
@@ -77,7 +90,8 @@ def _one_engine(decoded: Iterable[Path]) -> tuple[str, str]:
 def describe_run(exp: Experiment, engine: str, engine_version: str) -> Results:
     """The experiment's results, with no system in them yet."""
     kind = exp.options.quick, exp.options.backend, exp.options.training
-    return _describe(exp.corpus, exp.corpus.name, *kind, engine, engine_version)
+    run = _describe(exp.corpus, exp.corpus.name, *kind, engine, engine_version)
+    return replace(run, characters=exp.options.characters)
 
 
 def _describe(
@@ -134,7 +148,7 @@ def _add(
             run = replace(run, engine=earlier.engine, engine_version=earlier.engine_version)
         elif earlier.engine == OUTSIDE:
             earlier = replace(earlier, engine=run.engine)
-        fields = ("engine", "protocol", "checksums")
+        fields = ("engine", "protocol", "checksums", "characters")
         if changed := [name for name in fields if getattr(earlier, name) != getattr(run, name)]:
             backup = file.with_name(f"results.{earlier.engine}.{digest(earlier)[:8]}.json")
             file.rename(backup)

@@ -13,6 +13,7 @@ from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output, is_current, write_stamp
 from robustfeat.recipe.code import code_of
 from robustfeat.recipe.steps.features import audio_at
+from robustfeat.scoring.counts import Matching
 from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import read_sweep
 
@@ -56,8 +57,9 @@ def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["
             state = State.read(folder / "state")
             for _, utterance in utterances(audio_at(state.sample_rate, data, no_pipes=False)):
                 png = plot_utterance(Frontend(state.system, state), utterance, utt)
-        hyp = read_transcripts(hyp_file).get(utt, [])
-        yield Example(name, condition, utt, data.text[utt], hyp, png, _wav_file(data, utt))
+        units = Matching(characters=results.characters).apply
+        ref, hyp = units(data.text)[utt], units(read_transcripts(hyp_file)).get(utt, [])
+        yield Example(name, condition, utt, ref, hyp, png, _wav_file(data, utt))
 
 
 def _wav_file(data: DataDir, utt: str) -> bytes | None:

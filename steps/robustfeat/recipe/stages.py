@@ -9,12 +9,16 @@ from robustfeat.jobs.lifetime import process_group
 from robustfeat.jobs.stamps import forget_digests
 from robustfeat.recipe.options import Options
 
+_NEWER = ("normalise_unicode", "characters")  # a run.sh that release 0.1.0 laid out lacks these
+
 
 def run_stages(options: Options, first: int = 1, last: int = 7) -> None:
     """Call run.sh, so that a user's edits to the stages hold here too."""
     command = ["bash", str(recipe_root() / "run.sh"), f"--stage={first}", f"--stop-stage={last}"]
     for name in Options.__struct_fields__:
         value = getattr(options, name)
+        if name in _NEWER and not value:
+            continue
         if name == "systems":
             value = ",".join(value)
         elif isinstance(value, bool):

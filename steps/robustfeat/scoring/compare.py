@@ -130,6 +130,9 @@ def _check_runs(base: Results, new: Results, pairs: Sequence[tuple[str, str]]) -
         if getattr(base, mark) != getattr(new, mark):
             side = "BASE" if getattr(base, mark) else "NEW"
             raise UserError(f"only {side} is a {mark} run.\nRun both in the same way.")
+    if base.characters != new.characters:
+        side = "BASE" if base.characters else "NEW"
+        raise UserError(f"only {side} counts characters.\nRun both with --characters, or neither.")
     if base.protocol != new.protocol:
         raise UserError(
             f"the corpus settings differ (protocol '{base.protocol}' in BASE, '{new.protocol}' in "

@@ -4,7 +4,7 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import kaldialign
@@ -55,6 +55,8 @@ class Matching:
 
     def apply(self, transcripts: Transcripts) -> dict[str, list[str]]:
         """Each utterance's units, in the form in which they are compared."""
+        if self == Matching():
+            return {utt: list(words) for utt, words in transcripts.items()}
         return {
             utt: [unit for word in words for unit in self._units(word)]
             for utt, words in transcripts.items()
@@ -68,16 +70,22 @@ class Matching:
             units = [unit.casefold() for unit in units]
         return [*map(_composed, units)] if self.ignore_case and self.normalise_unicode else units
 
-    def warn(self, ref: Transcripts, hyp: Transcripts, where: object) -> bool:
-        """Name each option that is off and seems to be needed. Returns whether there was one."""
+    def warn(
+        self, ref: Transcripts, hyp: Transcripts, where: object, advised: Container[str] = ()
+    ) -> set[str]:
+        """Advise each option that is off and seems to be needed, unless it was `advised` already.
+
+        Returns the names of their fields.
+        """
         words = Matching(self.ignore_case, self.normalise_unicode)
         ref, hyp = words.apply(ref), words.apply(hyp)
-        warned = [
-            not self.ignore_case and warn_of_case(ref, hyp, where),
-            not self.normalise_unicode and _warn_of_accents(ref, hyp, where),
-            not self.characters and _warn_of_unspaced_text(ref, where),
-        ]
-        return any(warned)
+        checks: dict[str, Callable[[], bool]] = {
+            "ignore_case": lambda: warn_of_case(ref, hyp, where),
+            "normalise_unicode": lambda: _warn_of_accents(ref, hyp, where),
+            "characters": lambda: _warn_of_unspaced_text(ref, where),
+        }
+        unused = [name for name in checks if not getattr(self, name) and name not in advised]
+        return {name for name in unused if checks[name]()}
 
 
 def count_utterance(ref: Sequence[str], hyp: Sequence[str] | None) -> Counts:

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from rich.cells import cell_len
+
 from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.counts import Counts, Transcripts, align, total
 
@@ -34,6 +36,7 @@ def _rows(pairs: Sequence[tuple[str, str]]) -> list[str]:
     rows = ["  ref", "  hyp", "     "]
     for ref, hyp in pairs:
         column = ref or "***", hyp or "***", operation(ref, hyp)
-        width = max(map(len, column))
-        rows = [f"{row} {word:{width}}" for row, word in zip(rows, column, strict=True)]
+        width = max(map(cell_len, column))  # on a terminal, where a Chinese character takes two
+        padded = (word + " " * (width - cell_len(word)) for word in column)
+        rows = [f"{row} {word}" for row, word in zip(rows, padded, strict=True)]
     return [row.rstrip() for row in rows]

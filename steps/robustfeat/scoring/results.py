@@ -60,6 +60,7 @@ class SystemResult(Struct, frozen=True, kw_only=True):
     variance_floor: float | None = None  # these two where the back end chose them
     gaussians: float | None = None
     dev_wer: float | None = None
+    characters: bool = False  # these were counted, wherever a name says "words"
     definition: dict[str, Any] = {}
     cells: list[Cell]  # with noise and no room
     clean_cells: list[Cell]
@@ -93,6 +94,7 @@ class Results(Struct, frozen=True, kw_only=True):
     training: str
     engine_version: str = ""
     protocol: str = ""  # a digest of the corpus settings, equal on every machine
+    characters: bool = False  # as in each of the systems
     licensed: bool = False
     credits: Sequence[str] = []
     versions: dict[str, str] = {}
@@ -103,6 +105,7 @@ class Results(Struct, frozen=True, kw_only=True):
     def setting(self) -> str:
         """What every table says about where its numbers come from."""
         marks = ", SYNTHETIC speech" * self.synthetic + ", QUICK subset" * self.quick
+        marks += ", errors in CHARACTERS" * self.characters
         return (
             f"{self.corpus}{marks}; {self.engine} engine, {self.backend} back end, "
             f"{self.training} training"
@@ -112,7 +115,8 @@ class Results(Struct, frozen=True, kw_only=True):
     def caveats(self) -> list[str]:
         synthetic = "Synthetic speech and noise: these results say little about real speech."
         quick = "Quick run on part of the test set: not comparable with a full run."
-        return [synthetic] * self.synthetic + [quick] * self.quick
+        characters = "Errors were counted in characters: each WER here is a character error rate."
+        return [synthetic] * self.synthetic + [quick] * self.quick + [characters] * self.characters
 
 
 def read_results(path_or_dir: str | Path) -> Results:

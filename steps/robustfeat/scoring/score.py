@@ -34,7 +34,12 @@ class Condition(NamedTuple):
 
 
 def score_system(
-    conditions: Sequence[Condition], decode_dir: Path, errors_dir: Path, ignore_case: bool = False
+    conditions: Sequence[Condition],
+    decode_dir: Path,
+    errors_dir: Path,
+    ignore_case: bool = False,
+    normalise_unicode: bool = False,
+    characters: bool = False,
 ) -> SystemResult:
     """Score decode_dir/<name>/hyp.txt, and write errors_dir/<name>.txt, for each condition."""
     hyp_files = [decode_dir / condition.name / "hyp.txt" for condition in conditions]
@@ -46,18 +51,18 @@ def score_system(
     cells: list[Cell] = []
     confused: dict[str, Counter[tuple[str, str]]] = {}
     warned: list[set[str]] = []
-    case_is_settled = ignore_case
+    matching = counts.Matching(ignore_case, normalise_unicode, characters)
+    advised: set[str] = set()
     for condition, hyp_file in zip(conditions, hyp_files, strict=True):
         ref = dict(sorted(read_transcripts(condition.data_dir / "text").items()))
         hyp = read_transcripts(hyp_file)
-        if (utterances := _utterances(ref, condition.data_dir)) not in lists:
+        if (utterances := _utterances(ref, condition.data_dir, matching)) not in lists:
             lists.append(utterances)
         if (unmatched := ref.keys() ^ hyp.keys()) not in warned:
             warned.append(unmatched)  # an utterance too short to decode is missing in every cell
             counts.warn_of_unmatched(ref, hyp, hyp_file)
-        case_is_settled = case_is_settled or counts.warn_of_case(ref, hyp, hyp_file)
-        if ignore_case:
-            ref, hyp = counts.fold_case(ref), counts.fold_case(hyp)
+        advised |= matching.warn(ref, hyp, hyp_file, advised)
+        ref, hyp = matching.apply(ref), matching.apply(hyp)
         each = {utt: counts.count_utterance(words, hyp.get(utt)) for utt, words in ref.items()}
         cells.append(_cell(condition, list(each.values()), lists.index(utterances)))
         confused[condition.name] = write_errors(
@@ -80,6 +85,7 @@ def score_system(
         clean=_rounded(mean_wer(clean)),
         rooms=_rounded(mean_wer(means.get(ROOMS, []))),
         rooms_with_noise=_rounded(mean_wer(means.get(ROOMS_WITH_NOISE, []))),
+        characters=characters,
         cells=noisy,
         clean_cells=clean,
         room_cells=in_rooms,
@@ -88,14 +94,14 @@ def score_system(
     )
 
 
-def _utterances(ref: Transcripts, data_dir: Path) -> Utterances:
+def _utterances(ref: Transcripts, data_dir: Path, matching: counts.Matching) -> Utterances:
     utt2uniq = data_dir / "utt2uniq"
     sources = read_table(utt2uniq) if utt2uniq.exists() else {}
     text = "\n".join(" ".join(words) for words in ref.values())
     return Utterances(
         ids=list(ref),
         sources=[sources.get(utt, utt) for utt in ref],
-        words=[len(words) for words in ref.values()],
+        words=[len(units) for units in matching.apply(ref).values()],
         digest=hashlib.sha256(text.encode()).hexdigest()[:16],
     )
 

@@ -24,6 +24,7 @@ from robustfeat.recipe.steps.backend import model_folders, read_scorer
 from robustfeat.recipe.steps.recognition import likelihoods, tune_on
 from robustfeat.recipe.steps.set_parts import Part, count_parts, join_tables, set_task
 from robustfeat.recipe.steps.step import Work
+from robustfeat.scoring.counts import Matching
 
 _SETTING = "setting.json"
 
@@ -51,13 +52,19 @@ def tuning_folder(system: SystemFolder, name: str) -> Path:
 
 
 def tune(
-    engine: Engine, backend: str, model: str, dev: Path, systems: Sequence[SystemFolder]
+    engine: Engine,
+    backend: str,
+    model: str,
+    dev: Path,
+    systems: Sequence[SystemFolder],
+    characters: bool = False,
 ) -> Work:
     tasks = []
     for system in systems:
         config = model_config(model, system.model())
-        output = _output(engine, backend, system, dev, config.grammar, [], "tune.sh")
-        make = partial(_tune, engine, backend, config, dev, system)
+        settings = [config.grammar, "characters"] if characters else config.grammar
+        output = _output(engine, backend, system, dev, settings, [], "tune.sh")
+        make = partial(_tune, engine, backend, config, characters, dev, system)
         tasks.append(Task.single(system.name, output, make))
     return Work.on(systems, tasks)
 
@@ -125,13 +132,22 @@ def _output(
 
 
 def _tune(
-    engine: Engine, backend: str, config: ModelConfig, dev: Path, system: SystemFolder, out: Path
+    engine: Engine,
+    backend: str,
+    config: ModelConfig,
+    characters: bool,
+    dev: Path,
+    system: SystemFolder,
+    out: Path,
 ) -> None:
     scorer = read_scorer(system, backend)
-    (best, tried), hypotheses = tune_on(dev, system, engine, config, system.model(), scorer)
+    (best, tried), hypotheses = tune_on(
+        dev, system, engine, config, system.model(), scorer, characters=characters
+    )
     write_hypotheses(hypotheses, Decoded(engine.name, engine.version, best), out)
-    conditions = count_by_condition(dev, read_transcripts(dev / "text"), hypotheses)
-    Tuned(engine.name, engine.version, best, tried, conditions).save(out)
+    units = Matching(characters=characters).apply
+    conditions = count_by_condition(dev, units(read_transcripts(dev / "text")), units(hypotheses))
+    Tuned(engine.name, engine.version, best, tried, conditions, characters).save(out)
 
 
 def _decode(

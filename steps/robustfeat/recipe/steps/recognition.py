@@ -13,7 +13,7 @@ from robustfeat.io.textfile import read_transcripts
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.finished_features import finished_features
 from robustfeat.recipe.steps.set_parts import read_part
-from robustfeat.scoring.counts import count_errors
+from robustfeat.scoring.counts import Matching, count_errors
 
 _KEPT_BYTES = 400 << 20  # of likelihoods; a larger development set is scored anew for each search
 Table = Iterable[tuple[str, Matrix]]
@@ -36,9 +36,11 @@ def tune_on(
     model_dir: Path,
     scorer: Scorer,
     near: DecodeSetting | None = None,
+    characters: bool = False,
 ) -> tuple[Tuning, Transcripts]:
     """The settings that were tried, and the hypotheses at the best."""
-    ref = read_transcripts(dev / "text")
+    units = Matching(characters=characters).apply
+    ref = units(read_transcripts(dev / "text"))
     table = _repeatable(lambda: likelihoods(system, dev, scorer))
     hypotheses: dict[DecodeSetting, Transcripts] = {}
 
@@ -47,7 +49,7 @@ def tune_on(
         hypotheses.update(zip(settings, found, strict=True))
         return found
 
-    tuning = tune(decode, lambda hyp: count_errors(ref, hyp).errors, config, near)
+    tuning = tune(decode, lambda hyp: count_errors(ref, units(hyp)).errors, config, near)
     return tuning, hypotheses[tuning.best]
 
 

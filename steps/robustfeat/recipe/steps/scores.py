@@ -1,6 +1,7 @@
 """Each system's errors on the test sets."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from robustfeat.recipe.development import Tuned
 from robustfeat.recipe.folders import Folders, SystemFolder, require
 from robustfeat.recipe.steps.decoding import Decoded
 from robustfeat.recipe.steps.step import Work
+from robustfeat.scoring.counts import Matching
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.score import Condition, score_system
 
@@ -24,21 +26,29 @@ _RESULT = "result.json"
 _OWN_SETS = "own"  # the heading in the tables of the sets that the corpus does not list
 
 
-def score(corpus: str, tuned_on: str, ignore_case: bool, folders: Folders) -> Work:
+def score(
+    corpus: str,
+    tuned_on: str,
+    ignore_case: bool,
+    folders: Folders,
+    normalise_unicode: bool = False,
+    characters: bool = False,
+) -> Work:
     if not folders.sets:
         raise UserError("no data directory is given, so there is nothing to score.")
     cells = conditions(load_corpus(corpus) if corpus else None, folders.sets)
+    matching = Matching(ignore_case, normalise_unicode, characters)
     tasks = []
     for system in folders.systems:
         tuning = system.path / "decode" / tuned_on
         sources = [system.state_folder, *folders.sets, *map(system.hypotheses, folders.sets)]
         # Tuning and the model give the development WER, and what `gmm-tuned` chose.
         sources += [folder for folder in (tuning, system.path / "model") if folder.exists()]
-        inputs = [[cell[:4] for cell in cells], ignore_case]
+        inputs = [[cell[:4] for cell in cells], asdict(matching)]
         output = Output(
             system.path / "errors", inputs, code_of("scoring.score"), sources, "score.sh"
         )
-        make = partial(_score, system, cells, tuning, ignore_case)
+        make = partial(_score, system, cells, tuning, matching)
         tasks.append(Task.single(system.name, output, make))
     return Work.on(folders.systems, tasks)
 
@@ -55,7 +65,7 @@ def conditions(corpus: Corpus | None, sets: Sequence[Path]) -> list[Condition]:
 
 
 def _score(
-    system: SystemFolder, cells: Sequence[Condition], tuning: Path, ignore_case: bool, out: Path
+    system: SystemFolder, cells: Sequence[Condition], tuning: Path, matching: Matching, out: Path
 ) -> None:
     from robustfeat.recipe.steps.tuned_model import read_choice
 
@@ -65,10 +75,10 @@ def _score(
     if len(settings) == 1:
         known |= min(settings)._asdict()
     if (tuning / "tuning.json").exists() and settings == {(tuned := Tuned.read(tuning)).best}:
-        known["dev_wer"] = tuned.scores.average
+        known["dev_wer"] = tuned.scores.average if tuned.characters == matching.characters else None
     if choice := read_choice(system.path / "model"):
         known |= {"variance_floor": choice.variance_floor, "gaussians": choice.gaussians}
-    result = msgspec.structs.replace(score_system(cells, decode, out, ignore_case), **known)
+    result = msgspec.structs.replace(score_system(cells, decode, out, **asdict(matching)), **known)
     (out / _RESULT).write_bytes(msgspec.json.encode(result))
 
 

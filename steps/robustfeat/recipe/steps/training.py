@@ -36,8 +36,10 @@ def train_model(
     data: Path,
     lang: Path,
     systems: Sequence[SystemFolder],
+    characters: bool = False,
 ) -> Work:
     config = model_config(model, require(lang, "prepare_lang.sh"))
+    characters = characters and tune_on is not None  # only tuning counts errors
     _check_lang(lang, config)
     tasks = []
     for system in systems:
@@ -47,9 +49,13 @@ def train_model(
             sources += system.feature_sources(tune_on)
             makers.append(code_of("engines.search.model_search"))
         output = Output(
-            system.path / "model", [config, no_graph], makers, sources, "train_model.sh"
+            system.path / "model",
+            [config, no_graph, *["characters"] * characters],
+            makers,
+            sources,
+            "train_model.sh",
         )
-        make = partial(_train, system, engine, config, tune_on, no_graph, data, lang)
+        make = partial(_train, system, engine, config, tune_on, characters, no_graph, data, lang)
         tasks.append(Task.single(system.name, output, make))
     return Work.on(systems, tasks, partial(link_models, systems))
 
@@ -68,6 +74,7 @@ def _train(
     engine: Engine,
     config: ModelConfig,
     tune_on: Path | None,
+    characters: bool,
     no_graph: bool,
     data: Path,
     lang: Path,
@@ -83,7 +90,7 @@ def _train(
         _check_streams(system, data, next(iter(feats.values())).shape[1])
     text = read_transcripts(data / "text")
     if tune_on:
-        train_tuned(system, engine, config, lang, feats, text, tune_on, out)
+        train_tuned(system, engine, config, lang, feats, text, tune_on, out, characters)
     else:
         engine.train(lang, feats, text, config, out)
         if not no_graph:

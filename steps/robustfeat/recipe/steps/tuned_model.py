@@ -32,6 +32,7 @@ def train_tuned(
     text: Transcripts,
     dev: Path,
     out: Path,
+    characters: bool = False,
 ) -> None:
     """Write the chosen model with its graph, and choice.json."""
     near: DecodeSetting | None = None
@@ -50,7 +51,7 @@ def train_tuned(
     def count_errors(model: Model) -> int:
         nonlocal near
         install(model)
-        (near, tried), _ = tune_on(dev, system, engine, config, out, model, near)
+        (near, tried), _ = tune_on(dev, system, engine, config, out, model, near, characters)
         return dict(tried)[near]
 
     choice = choose_model(config, train, floored, count_errors)

@@ -19,18 +19,19 @@ from robustfeat.recipe.steps.decoding import Decoded, chosen_setting, write_hypo
 from robustfeat.recipe.steps.step import Work
 from robustfeat.recipe.tri.lattices import LATTICES, graph_folder
 from robustfeat.recipe.tri.scripts import kaldi_version
-from robustfeat.scoring.counts import count_errors
+from robustfeat.scoring.counts import Matching, count_errors
 
 # Kaldi's customary grid, and how it goes on. The penalties are in its units: those of the LM.
 LM_WEIGHT = Axis((*range(1, 21), 22, 24, 26, 28, 30, 33, 36, 40), 7, 17, 3)
 PENALTY = Axis((-4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16), 0, 1, 1)
 
 
-def tune(dev: Path, systems: Sequence[SystemFolder]) -> Work:
+def tune(dev: Path, systems: Sequence[SystemFolder], characters: bool = False) -> Work:
+    settings = [LM_WEIGHT, PENALTY, *["characters"] * characters]
     tasks = []
     for system in systems:
-        output = _output(system, dev, [LM_WEIGHT, PENALTY], [], "tri/tune.sh")
-        tasks.append(Task.single(system.name, output, partial(_tune, system, dev)))
+        output = _output(system, dev, settings, [], "tri/tune.sh")
+        tasks.append(Task.single(system.name, output, partial(_tune, system, dev, characters)))
     return Work.on(systems, tasks)
 
 
@@ -74,11 +75,14 @@ def _output(
     return Output(system.path / "decode" / data.name, settings, kaldi_version(), sources, step)
 
 
-def _tune(system: SystemFolder, dev: Path, out: Path) -> None:
-    ref = read_transcripts(dev / "text")
-    best, tried = search_grid(lambda s: count_errors(ref, _hypotheses(system, dev, s)).errors)
-    conditions = count_by_condition(dev, ref, _write(system, dev, best, out))
-    Tuned("kaldi", kaldi_version(), best, tried, conditions).save(out)
+def _tune(system: SystemFolder, dev: Path, characters: bool, out: Path) -> None:
+    units = Matching(characters=characters).apply
+    ref = units(read_transcripts(dev / "text"))
+    best, tried = search_grid(
+        lambda s: count_errors(ref, units(_hypotheses(system, dev, s))).errors
+    )
+    conditions = count_by_condition(dev, ref, units(_write(system, dev, best, out)))
+    Tuned("kaldi", kaldi_version(), best, tried, conditions, characters).save(out)
 
 
 def _write(system: SystemFolder, data: Path, setting: DecodeSetting, out: Path) -> Transcripts:
