@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from robustfeat.dsp.noise_tracking.minimum_tracker import track_noise
+from robustfeat.dsp.noise_tracking.minimum_tracker import gated_minimum, track_noise
 
 DELTA, GAMMA, LAMBDA, GATE, FRAMES = 0.9, 0.998, 0.96, 0.15, 20
 
@@ -48,6 +48,12 @@ def test_matches_the_equations(gate, feedback):
     power = periodogram(np.repeat([100, 3000, 100, 10, 500], 40), bins=6)
     expected = literal(power, gate, feedback)
     np.testing.assert_allclose(track(power, gate, feedback), expected, rtol=1e-5)
+
+
+def test_the_plain_function_matches_the_equations():
+    power = periodogram(np.repeat([100, 3000, 100, 10, 500], 40), bins=6)
+    plain = gated_minimum(power.astype(float), power[:10].mean(axis=0).astype(float))
+    np.testing.assert_allclose(plain, literal(power, GATE, feedback=False), rtol=1e-5)
 
 
 @pytest.mark.parametrize("opening", [0, 1e3, 1e6])

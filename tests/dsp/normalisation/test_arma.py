@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import freqz
 
 import robustfeat
-from robustfeat.dsp.normalisation.arma import arma
+from robustfeat.dsp.normalisation.arma import arma, arma_by_frame
 from speechlike import speechlike
 
 
@@ -19,6 +19,7 @@ def test_follows_the_definition(order, frames):
         else:
             expected.append(x[t])
     np.testing.assert_allclose(arma(x, order), expected, atol=1e-6)
+    np.testing.assert_allclose(arma_by_frame(x, order), expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("hz", [0, 4, 12, 30])

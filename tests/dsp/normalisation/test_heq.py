@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.stats import norm, rankdata
 
-from robustfeat.dsp.normalisation.heq import equalise
+from robustfeat.dsp.normalisation.heq import equalise, ranks_to_normal
 
 
 def by_scipy(x):
@@ -16,6 +16,12 @@ def by_scipy(x):
 def test_agrees_with_scipy(frames):
     x = np.random.default_rng(0).standard_exponential((frames, 5), np.float32) - 1
     np.testing.assert_allclose(equalise(x), by_scipy(x), atol=1e-6)
+
+
+def test_the_plain_function_on_a_worked_case():
+    values = np.array([[5.0], [1.0], [5.0], [9.0]])
+    np.testing.assert_allclose(ranks_to_normal(values)[:, 0], [0, -1.1503, 0, 1.1503], atol=1e-4)
+    np.testing.assert_allclose(equalise(values), ranks_to_normal(values), atol=1e-6)
 
 
 FEW_VALUES = st.sampled_from([-1.0, -0.0, 0.0, 2.0])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from robustfeat.dsp.normalisation.qlsmn import q_of_bins, qlsmn
+from robustfeat.dsp.normalisation.qlsmn import divide_by_power_mean, q_of_bins, qlsmn
 
 
 @pytest.fixture
@@ -24,6 +24,7 @@ def literal(power, q):
 @pytest.mark.parametrize("q", [0, 0.3, 0.7, 0.99])
 def test_matches_the_equations(power, q):
     np.testing.assert_allclose(qlsmn(power, q), literal(power, q), rtol=1e-5)
+    np.testing.assert_allclose(divide_by_power_mean(power.astype(float), q), literal(power, q))
 
 
 @pytest.mark.parametrize("q", [1, 1 - 1e-9, 1 - 1e-6])

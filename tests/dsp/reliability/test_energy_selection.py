@@ -6,6 +6,7 @@ from robustfeat.dsp.reliability.energy_selection import (
     energy_measure,
     histogram_threshold,
     select_by_energy,
+    share_of_loud_samples,
 )
 
 
@@ -24,6 +25,7 @@ def test_energy_measure_follows_its_definition(monkeypatch, k, block):
     b = e > e.mean() - k * e.std()
     expected = [b[start : start + 200].mean() for start in range(0, len(x) - 199, 80)]
     np.testing.assert_allclose(energy_measure(burst(), 8000, 10, k), expected, atol=1 / 200)
+    np.testing.assert_allclose(share_of_loud_samples(burst(), 8000, 10, k), expected, atol=1 / 200)
 
 
 def test_gain_and_offset_change_nothing():

@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
 
-from robustfeat.dsp.reliability.harmonicity import harmonic_score, periodicity, unit_range
+from robustfeat.dsp.reliability.harmonicity import (
+    frame_harmonicity,
+    harmonic_score,
+    periodicity,
+    unit_range,
+)
 from robustfeat.dsp.spectra.framing import num_frames
 
 OPTIONS = {"window_ms": 40, "cutoff_hz": 1250, "width": 1.5, "decay": 0.82}
@@ -44,6 +49,13 @@ def test_score_follows_its_definition():
     samples = tone_then_noise(130, 8000, 10)[7000:9000]
     score = harmonic_score(samples, 8000, **OPTIONS)
     np.testing.assert_allclose(score, literal_score(samples), atol=1e-3)
+
+
+def test_the_plain_function_gives_a_frames_score():
+    samples = tone_then_noise(130, 8000, 10)[7000:9000]
+    frames = (samples[80 * t - 60 : 80 * t + 260].astype(float) for t in (5, 4))
+    spectra = [abs(np.fft.fft((x - x.mean()) * np.hamming(320), 512)[:80]) ** 2 for x in frames]
+    assert frame_harmonicity(*spectra, 1.5, 0.82) == pytest.approx(literal_score(samples)[5])
 
 
 @pytest.mark.parametrize("rate", [8000, 16000])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import pywt
 
-from robustfeat.dsp.wavelets.cwt import cwt
+from robustfeat.dsp.wavelets.cwt import coefficients_at_scale, cwt
 
 
 def transform(x, wavelet, scales):
@@ -21,6 +21,13 @@ def test_it_is_the_integral_of_the_held_signal_against_the_wavelet(wavelet):
         for b in (0, 3, 1397, 1398, 2100, 2999):
             integral = held @ np.interp((t - b) / a, time, psi, 0, 0) / 200 / np.sqrt(a)
             assert row[b] == pytest.approx(integral, abs=2e-3), (a, b)
+
+
+@pytest.mark.parametrize("scale", [0.5, 2.5, 32.0])
+def test_the_compiled_transform_matches_the_plain_one(scale):
+    x = np.random.default_rng(0).standard_normal(3000)
+    expected = coefficients_at_scale(x, "db16", scale)
+    np.testing.assert_allclose(transform(x, "db16", (scale,))[0], expected, atol=1e-4)
 
 
 def test_a_long_signal_has_no_seams():

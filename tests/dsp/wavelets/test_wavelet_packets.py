@@ -3,7 +3,7 @@ import pytest
 import pywt
 
 from robustfeat.dsp.spectra import framing
-from robustfeat.dsp.wavelets.wavelet_packets import packet_energies, packet_levels
+from robustfeat.dsp.wavelets.wavelet_packets import node_energies, packet_energies, packet_levels
 
 WINDOWS = np.array([160, 160, 160, 160, 200, 256])
 
@@ -36,6 +36,12 @@ def test_energies_match_a_literal_sum(shrink):
             window = held[max(80 * t + 100 - half, 0) : 80 * t + 100 + half]
             expected = np.mean(np.maximum(np.abs(window) - thresholds[t, column], 0) ** 2)
             assert energies[t, column] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("wavelet", ["sym20", "db10"])
+def test_the_compiled_energies_match_the_plain_ones(wavelet):
+    expected = node_energies(noise(2001), 8000, wavelet, WINDOWS)
+    np.testing.assert_allclose(packet_energies(noise(2001), 8000, wavelet, WINDOWS), expected, 1e-3)
 
 
 @pytest.mark.parametrize("wavelet", ["sym20", "db10", "coif3"])

@@ -7,6 +7,35 @@ from robustfeat.native.kernel import Kernel
 from robustfeat.native.lanes import LANES, load, maximum, minimum, scratch, store, whole
 
 
+def gated_minimum(
+    power: Spectrogram,
+    start: Array,
+    smoothing: float = 0.9,
+    gamma: float = 0.998,
+    lookahead: float = 0.96,
+    gate: float = 0.15,
+    gate_frames: int = 20,
+) -> Spectrogram:
+    """The noise power N, (frames, bins), from `start`, (bins,), before the first frame.
+
+    `smoothing`, `gamma` and `lookahead` are the paper's δ, γ and λ. A bin keeps its old N where
+    ξ = N / P lies in the lowest `gate` of its range over the last `gate_frames` frames.
+    Systems call `track_noise`, which is compiled.
+    """
+    smoothed = candidate = n = start
+    ratios, noise = [], []
+    for p in power:
+        before, smoothed = smoothed, smoothing * smoothed + (1 - smoothing) * p
+        risen = gamma * candidate + (1 - gamma) / (1 - lookahead) * (smoothed - lookahead * before)
+        candidate = np.where(candidate < smoothed, np.maximum(risen, 0), smoothed)
+        ratios.append(n / np.maximum(p, ENERGY_FLOOR))
+        recent = np.array(ratios[-gate_frames:])
+        holds = recent[-1] - recent.min(axis=0) < gate * np.ptp(recent, axis=0)
+        n = np.where(holds, n, candidate)
+        noise.append(n)
+    return np.array(noise)
+
+
 def track_noise(
     power: Spectrogram,
     start: Array,
@@ -17,10 +46,7 @@ def track_noise(
     gate_frames: int,
     feedback: bool,
 ) -> Spectrogram:
-    """The noise power N, (frames, bins), from `start`, (bins,), before the first frame.
-
-    `smoothing`, `gamma` and `lookahead` are the paper's δ, γ and λ. A bin keeps its old N where
-    ξ = N / P lies in the lowest `gate` of its range over the last `gate_frames` frames.
+    """N, as `gated_minimum` defines it.
 
     With `feedback` the tracker goes on from the gated N, as printed, and not from its own last
     value. The gate then takes out its upward steps and leaves the downward ones, so N decays

@@ -4,11 +4,21 @@ from robustfeat.dsp.arrays import Features, floating
 from robustfeat.native.kernel import Kernel
 
 
-def arma(feats: Features, order: int) -> Features:
+def arma_by_frame(feats: Features, order: int) -> Features:
     """Each frame becomes the mean of the last `order` outputs, itself and the next `order` inputs.
 
-    feats: (frames, dimensions). The first and last `order` frames stay as they are.
+    feats: (frames, dimensions). The first and last `order` frames stay as they are. Systems call
+    `arma`, which is compiled.
     """
+    smoothed = feats.copy()
+    for t in range(order, len(feats) - order):
+        past, coming = smoothed[t - order : t], feats[t : t + order + 1]
+        smoothed[t] = (past.sum(axis=0) + coming.sum(axis=0)) / (2 * order + 1)
+    return smoothed
+
+
+def arma(feats: Features, order: int) -> Features:
+    """The same as `arma_by_frame`."""
     feats = floating(feats)
     smoothed = feats.copy()
     _smooth(feats, order, smoothed)

@@ -8,15 +8,6 @@ from robustfeat.dsp.projections.pca import principal_axes
 from robustfeat.native.kernel import Kernel
 
 
-def trajectory_windows(feats: Features, length: int) -> Array:
-    """A view of the `length` values around each frame: (frames, dimensions, length).
-
-    The first and last frames are repeated outwards.
-    """
-    padded = np.pad(feats, ((length // 2, (length - 1) // 2), (0, 0)), mode="edge")
-    return sliding_window_view(padded, length, axis=0)
-
-
 def eigenfilter(covariance: Array, count: int) -> Array:
     """Σ λ_i φ_i over the `count` leading eigenvectors, scaled to unit norm: (length,).
 
@@ -30,6 +21,15 @@ def eigenfilter(covariance: Array, count: int) -> Array:
     # A constant trajectory has no variance to weigh by, and any filter will do.
     taps = vectors @ (signs * np.maximum(variances, 1e-30))
     return taps / np.linalg.norm(taps)
+
+
+def trajectory_windows(feats: Features, length: int) -> Array:
+    """A view of the `length` values around each frame: (frames, dimensions, length).
+
+    The first and last frames are repeated outwards.
+    """
+    padded = np.pad(feats, ((length // 2, (length - 1) // 2), (0, 0)), mode="edge")
+    return sliding_window_view(padded, length, axis=0)
 
 
 def filter_trajectories(feats: Features, taps: Array) -> Features:

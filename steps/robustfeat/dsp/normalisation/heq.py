@@ -11,12 +11,19 @@ from robustfeat.native.kernel import Kernel
 _CACHED_FRAMES = 3000  # longer utterances seldom share a length, and their tables are large
 
 
-def equalise(feats: Features) -> Features:
+def ranks_to_normal(feats: Features) -> Features:
     """Replace the value of rank r, among a dimension's T, by Φ⁻¹((r − ½) / T).
 
     feats: (frames, dimensions). Equal values share their mean rank, so they stay equal, and a
-    constant dimension becomes zero.
+    constant dimension becomes zero. Systems call `equalise`, which is compiled.
     """
+    from scipy.stats import norm, rankdata
+
+    return norm.ppf((rankdata(feats, axis=0) - 0.5) / len(feats))
+
+
+def equalise(feats: Features) -> Features:
+    """`ranks_to_normal`, as float32."""
     frames, dimensions = feats.shape
     keys = np.empty((dimensions, frames), np.int64)
     _pack(np.ascontiguousarray(feats, np.float32).view(np.int32), keys)

@@ -8,6 +8,15 @@ from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating
 from robustfeat.native.kernel import Kernel
 
 
+def divide_by_power_mean(power: Spectrogram, q: float) -> Spectrogram:
+    """q-LSMN: P / exp_q(mean over frames of log_q P), for q below 1.
+
+    power: (frames, bins), positive. Systems call `qlsmn`, which is faster and holds up to q = 1.
+    """
+    log_q = (power ** (1 - q) - 1) / (1 - q)
+    return power / (1 + (1 - q) * log_q.mean(axis=0)) ** (1 / (1 - q))
+
+
 def qlog_mean(power: Spectrogram, q: float | Array) -> Array:
     """exp_q of each bin's mean log_q over frames: its power mean of order 1 - q.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Mask, Waveform
-from robustfeat.dsp.spectra.framing import frame_length, frame_shift, num_frames
+from robustfeat.dsp.spectra.framing import frame_length, frame_shift, frames_of, num_frames
 from robustfeat.native.kernel import Kernel, helper
 from robustfeat.native.lanes import LANES, full, load, total
 
@@ -11,12 +11,46 @@ _BLOCK = 1 << 10  # samples that are summed in float32, before their total goes 
 _FLOOR = 1e-2  # far below 16-bit rounding noise; keeps digital silence from dominating μ
 
 
-def energy_measure(samples: Waveform, rate: int, window_ms: float, k: float) -> Array:
-    """r_t: the share of each frame's samples whose local energy is above μ - kσ.
+def share_of_loud_samples(samples: Waveform, rate: int, window_ms: float, k: float) -> Array:
+    """r_t: the share of each frame's samples whose local energy e[n] is above μ − Kσ.
 
-    The local energy is the mean square in a window centred on the sample, in decibels: on a
-    linear scale σ exceeds μ, and every sample would pass. Returns (frames,), in [0, 1].
+    e[n] is the mean square in a window centred on the sample, in decibels: on a linear scale σ
+    exceeds μ, and every sample would pass. Returns (frames,), in [0, 1]. Systems call
+    `energy_measure`, which is compiled.
     """
+    reach = round(window_ms * rate / 2000)
+    squares = np.pad((samples - samples.mean(dtype=np.float64)) ** 2, reach, mode="symmetric")
+    local = np.convolve(squares, np.ones(2 * reach + 1) / (2 * reach + 1), mode="valid")
+    e = 10 * np.log10(np.maximum(local, _FLOOR))
+    b = e > e.mean() - k * e.std()
+    return frames_of(b, rate).mean(axis=1)
+
+
+def histogram_threshold(measure: Array, bins: int) -> float:
+    """The centre of the first local minimum above zero in the histogram of r_t."""
+    counts = np.bincount(np.minimum((measure * bins).astype(int), bins - 1), minlength=bins)
+    inner = counts[1:-1]
+    minima = np.flatnonzero((inner <= counts[:-2]) & (inner <= counts[2:]))
+    return (minima[0] + 1.5) / bins if len(minima) else 0.5
+
+
+def runs(mask: Mask) -> Array:
+    """The start and the end (exclusive) of each stretch of true values: (runs, 2)."""
+    edged = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(edged[1:] != edged[:-1]).reshape(-1, 2)
+
+
+def select_by_energy(measure: Array, bins: int, min_run: int) -> Mask:
+    """The frames whose r_t is above the threshold, in runs of more than `min_run` frames."""
+    keep = measure > histogram_threshold(measure, bins)
+    for start, end in runs(keep).tolist():
+        if end - start <= min_run:
+            keep[start:end] = False
+    return keep
+
+
+def energy_measure(samples: Waveform, rate: int, window_ms: float, k: float) -> Array:
+    """r_t, as `share_of_loud_samples` defines it."""
     measure = np.empty(num_frames(len(samples), rate))
     if len(measure):
         samples, level = np.asarray(samples, np.float32), np.empty(len(samples), np.float32)
@@ -84,26 +118,3 @@ def _share_above(
         for n in range(len(frame)):
             count += frame[n] > threshold
         measure[t] = count / length
-
-
-def histogram_threshold(measure: Array, bins: int) -> float:
-    """The centre of the first local minimum above zero in the histogram of r_t."""
-    counts = np.bincount(np.minimum((measure * bins).astype(int), bins - 1), minlength=bins)
-    inner = counts[1:-1]
-    minima = np.flatnonzero((inner <= counts[:-2]) & (inner <= counts[2:]))
-    return (minima[0] + 1.5) / bins if len(minima) else 0.5
-
-
-def runs(mask: Mask) -> Array:
-    """The start and the end (exclusive) of each stretch of true values: (runs, 2)."""
-    edged = np.concatenate([[False], mask, [False]])
-    return np.flatnonzero(edged[1:] != edged[:-1]).reshape(-1, 2)
-
-
-def select_by_energy(measure: Array, bins: int, min_run: int) -> Mask:
-    """The frames whose r_t is above the threshold, in runs of more than `min_run` frames."""
-    keep = measure > histogram_threshold(measure, bins)
-    for start, end in runs(keep).tolist():
-        if end - start <= min_run:
-            keep[start:end] = False
-    return keep

@@ -17,6 +17,18 @@ MAX_WINDOW_MS = 1000 / BIN_HZ
 _PERIODICITY_WINDOW_MS = 40  # three periods of the lowest pitch
 
 
+def frame_harmonicity(power: Array, previous: Array, width: float, decay: float) -> float:
+    """Σ a^(l−1) Y(l) for one frame, from its low-passed power spectrum and the previous frame's.
+
+    Harmonics make the spectra's cross-correlation ripple at the pitch. Y(1), Y(2), ... are what the
+    combs find in its logarithm, largest first. Systems call `harmonic_score`, which is compiled.
+    """
+    lags = len(power) // 2
+    correlation = np.correlate(power, previous, mode="full")[len(power) - 1 :][:lags]
+    outputs = np.maximum(np.log(correlation) @ comb_filters(lags, width), 0)
+    return float(np.sort(outputs)[::-1] @ decay ** np.arange(len(outputs)))
+
+
 @cache
 def comb_filters(lags: int, width: float) -> Array:
     """One comb for each whole number of bins in the pitch range: (lags, pitches).

@@ -23,6 +23,18 @@ _GROUP_VALUES = 1 << 21  # coefficients worked out at a time
 _PIECES = 2 * LANES  # of the signal, that one FFT takes: as real and imaginary parts in each lane
 
 
+def coefficients_at_scale(samples: Waveform, wavelet: str, a: float) -> Array:
+    """The coefficient at every shift b: (samples,). Systems call `cwt`, which is much faster.
+
+    The signal is constant between samples, so sample b + k weighs in by the integral of the
+    wavelet from k to k + 1.
+    """
+    time, integral = _integrated(wavelet)
+    before, after = math.ceil(-time[0] * a), math.ceil(time[-1] * a)
+    taps = a**0.5 * np.diff(np.interp(np.arange(-before, after + 1) / a, time, integral))
+    return np.correlate(np.pad(samples, (before, after - 1)), taps, mode="valid")
+
+
 def cwt(samples: Waveform, wavelet: str, scales: tuple[float, ...]) -> Iterator[Array]:
     """The coefficients at every sample, a few scales at a time: (scales, samples), float32.
 

@@ -18,6 +18,27 @@ from robustfeat.native.lanes import LANES, full, load, maximum, minimum, ramp, s
 _STRETCH = 2 * LANES  # outputs of each filter that are worked out together
 
 
+def node_energies(samples: Waveform, rate: int, wavelet: str, windows: Array) -> Spectrogram:
+    """Each node's mean square around the centre of each frame: (frames, nodes).
+
+    windows: in samples of the waveform, one for each level from the root down. A coefficient counts
+    by the share of its stretch of time that lies in the window, once the node's delay is taken out.
+    Systems call `packet_energies`, which is compiled.
+    """
+    depth = len(windows) - 1
+    tree = pywt.WaveletPacket(samples.astype(float), wavelet, "zero", maxlevel=depth)
+    centres = np.arange(num_frames(len(samples), rate)) * frame_shift(rate) + frame_length(rate) / 2
+    energies = []
+    for level, (window, delays) in enumerate(zip(windows, _delays(wavelet, depth), strict=True)):
+        opens, closes = np.clip([centres - window / 2, centres + window / 2], 0, len(samples))
+        for node, delay in zip(tree.get_level(level, "natural"), delays, strict=True):
+            so_far = np.concatenate([[0], np.cumsum(node.data**2)]) * 2**level
+            times = (np.arange(len(so_far)) - 0.5) * 2**level + 0.5 - delay
+            inside = np.interp(closes, times, so_far) - np.interp(opens, times, so_far)
+            energies.append(inside / (closes - opens))
+    return np.column_stack(energies)
+
+
 def packet_energies(
     samples: Waveform,
     rate: int,
@@ -25,9 +46,8 @@ def packet_energies(
     windows: Array,
     thresholds: Array | None = None,
 ) -> Spectrogram:
-    """Each node's mean square around the centre of each frame: (frames, nodes), float32.
+    """`node_energies`, as float32, and with soft thresholding if it is asked for.
 
-    windows: in samples of the waveform, one for each level from the root down.
     thresholds: (frames, nodes). A frame's coefficients are first shrunk by these, down to zero.
     """
     depth = len(windows) - 1
