@@ -100,7 +100,7 @@ def _split(folder: str, condition: str, options: AudioOptions) -> Split:
 
 def read(corpus: Corpus, allow_pipes: bool) -> Source:
     speech: KaldiSpeech = corpus.speech
-    options = AudioOptions(speech.channel, corpus.sample_rate, allow_pipes)
+    options = AudioOptions(speech.channel, corpus.sample_rate, allow_pipes, set_in="corpus file")
     splits = {name: _split(*entry, options) for name, entry in _folders(speech).items()}
     if "dev" not in splits:
         train = splits["train"]

@@ -4,13 +4,14 @@ import logging
 import struct
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
+from robustfeat.io.headers import shell_word
 from robustfeat.io.limits import MAX_RATE, MIN_RATE
 from robustfeat.io.recording import (
     FULL_SCALE,
@@ -34,6 +35,8 @@ class AudioOptions:
     sample_rate: int | None = None  # resample to this
     allow_pipes: bool = True
     mixed_rates: bool = False  # let a list hold several rates, and give each utterance at its own
+    # Where a user can set the channel and the rate, so that a message advises what exists.
+    set_in: Literal["command", "corpus file", "nowhere"] = "command"
 
     def __post_init__(self) -> None:
         if self.channel is not None and self.channel < 0:
@@ -54,7 +57,7 @@ def read_audio(entry: str | Path, options: AudioOptions = DEFAULT_OPTIONS) -> Au
         if recording.cut_short:
             log.warning("%s", describe_cut(recording))
         if recording.channels > 1 and options.channel is None:
-            log.warning("%s", describe_channels(recording))
+            log.warning("%s", describe_channels(recording, options))
         samples = recording.read(options.channel or 0, 0, recording.num_samples)
     return resample(Audio(samples, recording.rate), options.sample_rate or recording.rate)
 
@@ -67,11 +70,27 @@ def describe_cut(recording: Recording) -> str:
     )
 
 
-def describe_channels(recording: Recording) -> str:
+def describe_channels(recording: Recording, options: AudioOptions = DEFAULT_OPTIONS) -> str:
     """The warning for a recording of which no channel was chosen."""
+    advice = {
+        "command": "--channel picks another.",
+        "corpus file": "`channel` under `speech` in the corpus file picks another.",
+        "nowhere": "to use another, give it a file of its own:\n"
+        f"  sox {shell_word(recording.source)} second-channel.wav remix 2",
+    }[options.set_in]
     return (
         f"{recording.source} has {recording.channels} channels. "
-        "Using the first of any such file; --channel picks another."
+        f"Using the first of any such file; {advice}"
+    )
+
+
+def advise_one_rate(rate: int, options: AudioOptions = DEFAULT_OPTIONS) -> str:
+    """What to do about a list that holds several rates."""
+    if options.set_in == "command":
+        return f"Pass --sample-rate {rate} to resample."
+    return (
+        "Resample in wav.scp, by writing after the id of each file at another rate:\n"
+        f"  sox FILE -r {rate} -t wav - |"
     )
 
 

@@ -1,5 +1,6 @@
 """A Kaldi data directory: wav.scp, and where present segments, text, utt2spk and spk2utt."""
 
+import shlex
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -43,7 +44,8 @@ class DataDir:
         data = reader.read()
         if problems := reader.problems:
             if len(problems) > _MAX_PROBLEMS:
-                problems[_MAX_PROBLEMS:] = [f"For the rest, run: robustfeat validate {path}"]
+                command = shlex.join(["robustfeat", "validate", str(path)])
+                problems[_MAX_PROBLEMS:] = [f"For the rest, run: {command}"]
             raise UserError("\n".join(problems))
         return data
 

@@ -107,8 +107,11 @@ def _read_text(stream: IO[bytes], first: bytes) -> Array:
     if len(line) > BLOCK_BYTES and not line.endswith(b"\n") and b"\0" not in line:
         line += stream.readline()
     if not line.lstrip().startswith(b"["):
-        if not line.endswith(b"\n"):
-            raise _truncated()
+        if not line.endswith(b"\n"):  # only that shows that the last number is whole
+            raise UserError(
+                "the data is truncated, or its last line does not end with a newline.\n"
+                "If the file is whole, add one. Otherwise write it again."
+            )
         return _numbers(line, np.int32)
     rows: list[Array] = []
     line = line.lstrip()[1:]

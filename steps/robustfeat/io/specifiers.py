@@ -1,7 +1,9 @@
 """Kaldi's rspecifiers and wspecifiers, and the two kinds of table that they name."""
 
 import logging
+import os
 import re
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, NamedTuple
@@ -66,17 +68,23 @@ def _split(specifier: str, valid: tuple[str, ...], what: str) -> tuple[list[str]
     if "\0" in specifier:
         raise UserError(f"{specifier!r} is not a Kaldi {what}: it holds a NUL.")
     if not colon or not {"ark", "scp"} & set(options):
-        name = name if colon else specifier
+        name = name if colon and not os.path.exists(specifier) else specifier
         example = f"{'scp' if name.endswith('.scp') else 'ark'}:{name}"
         if what == "rspecifier" and name.lower().endswith((".wav", ".flac", ".sph")):
-            example = f"scp:echo utt1 {name} |"
+            example = f"scp:echo utt1 {shlex.quote(name)} |"
         raise UserError(
-            f"'{specifier}' is not a Kaldi {what}.\nStart it with ark: or scp:, as in '{example}'."
+            f"'{specifier}' is not a Kaldi {what}.\n"
+            f"Start it with ark: or scp:, as in {_quoted(example)}."
         )
     for option in options:
         if option not in valid:
             raise UserError(f"'{specifier}': unknown option '{option}'. {suggest(option, valid)}")
     return options, name.strip()
+
+
+def _quoted(argument: str) -> str:
+    """In quotes that can be pasted into a shell."""
+    return shlex.quote(argument) if "'" in argument else f"'{argument}'"
 
 
 def _last_of(options: list[str], on: str, off: str) -> bool:

@@ -3,9 +3,7 @@
 import codecs
 import io
 import itertools
-import os
 import re
-import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -14,6 +12,7 @@ from urllib.parse import quote
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
+from robustfeat.io.headers import shell_word
 from robustfeat.io.seen import SeenIds
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
@@ -76,7 +75,7 @@ def _not_text(name: str | Path, number: int, line: str, character: str) -> UserE
         text = word.encode(errors="surrogateescape").decode(encoding, errors="replace")
         if text.isprintable() and "\ufffd" not in text:
             readings += f"\n  {encoding}: {text}"
-    file = shlex.quote(str(name)) if os.path.isfile(name) else "FILE"
+    file = shell_word(str(name))
     return UserError(
         f"{name}:{number}: byte 0x{ord(character) - 0xDC00:02X} is not UTF-8. The file is in a "
         "legacy encoding, such as Latin-1 or GBK, and does not say which."

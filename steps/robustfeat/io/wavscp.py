@@ -16,6 +16,7 @@ from robustfeat.io.audio import (
     DEFAULT_OPTIONS,
     Audio,
     AudioOptions,
+    advise_one_rate,
     describe_channels,
     describe_cut,
     resample,
@@ -184,7 +185,7 @@ class _Reader:
             before = f"{self._count} before it are" if self._count > 1 else "one before it is"
             raise UserError(
                 f"{place} is {recording.rate} Hz, but the {before} {self._rate} Hz.\n"
-                f"Pass --sample-rate {min(self._rate, recording.rate)} to resample."
+                + advise_one_rate(min(self._rate, recording.rate), self._options)
             )
         self._count += 1
         return recording
@@ -192,7 +193,7 @@ class _Reader:
     def _read(self, recording: Recording, segment: Segment, place: str) -> Audio | None:
         channel = self._options.channel if segment.channel is None else segment.channel
         if channel is None and recording.channels > 1 and not self._warned:
-            log.warning("%s: %s", place, describe_channels(recording))
+            log.warning("%s: %s", place, describe_channels(recording, self._options))
             self._warned = True
         with located(place, permissive=self.permissive):
             first, stop = segment.bounds(recording.num_samples, recording.rate)

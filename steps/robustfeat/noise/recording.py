@@ -40,7 +40,7 @@ def label_of(path: Path) -> str:
 
 def read_noise(path: Path, rate: int, channel: int | None = None) -> Samples:
     """One channel at the speech's rate: if none is given the first, with a warning for stereo."""
-    audio = read_audio(path, AudioOptions(channel))
+    audio = read_audio(path, AudioOptions(channel, set_in="nowhere"))
     if len(audio.samples) < MIN_SECONDS * audio.rate or audio.samples.min() == audio.samples.max():
         raise UserError(
             f"{path}: the recording is silent, or shorter than {MIN_SECONDS} s.\n"

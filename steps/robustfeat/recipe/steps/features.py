@@ -37,7 +37,8 @@ def groups(systems: Iterable[SystemFolder]) -> Iterator[Sequence[SystemFolder]]:
 def audio_at(rate: int, data: DataDir, no_pipes: bool) -> Iterator[tuple[str, Audio]]:
     """A model is of use only at the rate that its system was fitted at."""
     warned = False
-    for utt, audio in data.audio(AudioOptions(allow_pipes=not no_pipes)):
+    options = AudioOptions(allow_pipes=not no_pipes, mixed_rates=True, set_in="nowhere")
+    for utt, audio in data.audio(options):
         if audio.rate != rate:
             if not warned:
                 log.warning(

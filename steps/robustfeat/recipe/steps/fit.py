@@ -45,7 +45,8 @@ def fit(
     tasks = []
     for group in alike.values():
         outputs = [_output(system, path, data, alignments) for path, system in group.items()]
-        make = partial(_fit, group, data, alignments, AudioOptions(allow_pipes=not no_pipes))
+        options = AudioOptions(allow_pipes=not no_pipes, set_in="nowhere")
+        make = partial(_fit, group, data, alignments, options)
         tasks.append(Task(next(iter(group.values())).name, outputs, make))
     folders = [parent / system.name for system in chosen]
     return Work(tasks, exp, parent / "log", partial(_link_statics, exp, folders))
