@@ -2,15 +2,19 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.timing import in_pieces
 from robustfeat.errors import UserError
+
+if TYPE_CHECKING:
+    from robustfeat.frontend.system import System
 
 RATE = 16000
 _LEVEL = 0.08  # RMS that the louder part of the audio is brought to, of a full scale of 1
@@ -79,6 +83,17 @@ class Encoder:
             output = layer(hidden[-1], None)
             hidden.append(output[0] if isinstance(output, tuple) else output)
         return hidden
+
+
+def lacks_packages() -> bool:
+    """Whether the `whisper` extra has yet to be installed."""
+    return not (find_spec("torch") and find_spec("transformers"))
+
+
+def needs_install(systems: Iterable["System"]) -> bool:
+    """Whether any of these systems has an encoder that cannot run until that extra is there."""
+    steps = (step for system in systems for step in system.slots.values())
+    return any(step.name == "speech-encoder" for step in steps) and lacks_packages()
 
 
 def load_encoder(name: str) -> Encoder:

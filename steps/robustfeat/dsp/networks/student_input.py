@@ -16,7 +16,9 @@ _FLOOR = 1e-8  # of a frame's mean power. The empty bands of narrow-band audio l
 def band_energies(samples: Waveform, shift: int = SHIFT) -> Array:
     """(frames, BANDS), from float32 samples at 16 kHz."""
     bins = _FFT_SIZE // 2 + 1
-    spectrum = Periodogram(samples, shift, window_function("hanning", WINDOW), _FFT_SIZE, bins, 0.97)
+    spectrum = Periodogram(
+        samples, shift, window_function("hanning", WINDOW), _FFT_SIZE, bins, 0.97
+    )
     return spectrum @ mel_filters(bins, RATE, BANDS, LOW_HZ, HIGH_HZ)
 
 

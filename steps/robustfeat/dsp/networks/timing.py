@@ -1,32 +1,46 @@
 """Running a network over audio of any length, and putting its output on other frames."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
 
 
-def in_pieces(run: Callable[[int, int], Array], length: int, longest: int, overlap: int) -> Array:
-    """Join `run(start, stop)` over pieces of at most `longest` rows that cover `length` rows.
+def joined_pieces(
+    run: Callable[[int, int], Array], length: int, longest: int, overlap: int
+) -> Iterator[Array]:
+    """Consecutive blocks of `length` rows, from `run(start, stop)` on at most `longest` at a time.
 
-    Neighbours share `overlap` rows. In the middle half of those, one fades into the other. The
-    outer quarters are dropped, since a network has no context at a piece's edge.
+    Neighbouring pieces share `overlap` rows. In the middle half of those, one fades into the
+    other. The outer quarters are dropped, since a network has no context at a piece's edge.
     """
-    if length <= longest:
-        return run(0, length)
-    count = -(-(length - overlap) // (longest - overlap))
+    count = 1 if length <= longest else -(-(length - overlap) // (longest - overlap))
     starts = [index * (length - overlap) // count for index in range(count + 1)]
-    fade = np.clip(2 * (np.arange(overlap, dtype=np.float32) + 0.5) / overlap - 0.5, 0, 1)[:, None]
-    first = run(0, starts[1] + overlap)
-    joined = np.empty((length, first.shape[1]), first.dtype)
-    joined[: len(first)] = first
-    for start, following in zip(starts[1:-1], starts[2:], strict=True):
+    shared = None
+    for start, following in pairwise(starts):
         piece = run(start, following + overlap)
-        shared = joined[start : start + overlap]
-        shared += fade * (piece[:overlap] - shared)
-        joined[start + overlap : following + overlap] = piece[overlap:]
-    return joined
+        if shared is not None:
+            fade = np.clip(2 * (np.arange(overlap, dtype=np.float32) + 0.5) / overlap - 0.5, 0, 1)
+            piece[:overlap] = shared + ((piece[:overlap] - shared).T * fade).T
+        if following == starts[-1]:
+            yield piece
+        else:
+            shared = piece[-overlap:].copy()
+            yield piece[:-overlap]
+
+
+def in_pieces(run: Callable[[int, int], Array], length: int, longest: int, overlap: int) -> Array:
+    """`joined_pieces`, as one array."""
+    whole, done = None, 0
+    for block in joined_pieces(run, length, longest, overlap):
+        if whole is None:
+            whole = np.empty((length, *block.shape[1:]), block.dtype)
+        whole[done : done + len(block)] = block
+        done += len(block)
+    assert whole is not None  # there is always one piece
+    return whole
 
 
 def rows_at(rows: Array, positions: Array) -> Array:

@@ -11,11 +11,14 @@ _RIDGE = 1e-8  # of the mean variance, for dimensions that are constant or repea
 _TIE_BREAK = 1e-6  # orders the directions that separate nothing, which rounding would otherwise do
 
 
-def discriminants(batches: Iterable[tuple[Array, Array]], count: int) -> tuple[Array, Array]:
+def discriminants(
+    batches: Iterable[tuple[Array, Array]], count: int, ridge: float = _RIDGE
+) -> tuple[Array, Array]:
     """The mean, and the `count` directions that best separate the classes: (dimensions, count).
 
     A batch is rows (n, dimensions) with their classes (n,). Along each direction the variance
     within a class is 1. C classes give C − 1 directions; any more are those of most variance.
+    `ridge` times the mean variance is added to the scatter within classes.
     """
     total = Moments()
     sums: dict[int, Array] = {}
@@ -33,6 +36,6 @@ def discriminants(batches: Iterable[tuple[Array, Array]], count: int) -> tuple[A
     within = principal_axes(total.covariance - between, len(between))
     variance = np.trace(total.covariance) / len(between) or 1
     # The symmetric root, in which the signs of its eigenvectors cancel.
-    whiten = within.vectors / np.sqrt(within.variances + _RIDGE * variance) @ within.vectors.T
+    whiten = within.vectors / np.sqrt(within.variances + ridge * variance) @ within.vectors.T
     separation = whiten @ between @ whiten + _TIE_BREAK * total.covariance / variance
     return total.mean, whiten @ principal_axes(separation, count).vectors

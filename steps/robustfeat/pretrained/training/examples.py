@@ -1,6 +1,6 @@
 """Training examples: a stretch of speech, corrupted, with what the teacher gave on it clean."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,14 @@ class Examples:
         frames = int(rng.choice(_FRAMES))
         examples = [self._example(rng, frames) for _ in range(BATCH_FRAMES // frames)]
         return Example(*map(np.stack, zip(*examples, strict=True)))
+
+    def clean_energies(self, count: int, frames: int) -> Iterator[Array]:
+        """Band energies of so many stretches of the speech, as it was recorded."""
+        rng = np.random.default_rng(self._seed)
+        for index in rng.choice(len(self._parts), count, p=self._shares):
+            part = self._parts[index]
+            first, last = _stretch(rng, part, frames * SHIFT // HOP)
+            yield band_energies(part.samples[first * HOP : last * HOP].astype(np.float32))
 
     def _example(self, rng: Generator, frames: int) -> Example:
         # Resampling moves pitch, formants and tempo together. The frame shift moves tempo alone.

@@ -25,13 +25,17 @@ def coloured(rng: Generator, length: int = LENGTH) -> Array:
     response = hz ** rng.uniform(-1, 0.15)
     for centre in np.geomspace(150, 6000, 64)[rng.integers(64, size=rng.integers(4))]:
         response *= 1 + rng.uniform(0, 5) / (1 + ((hz / centre - 1) * rng.uniform(2, 20)) ** 2)
-    return unit_power(scipy.fft.irfft(scipy.fft.rfft(rng.standard_normal(length)) * response, length))
+    return unit_power(
+        scipy.fft.irfft(scipy.fft.rfft(rng.standard_normal(length)) * response, length)
+    )
 
 
 def swelling(rng: Generator) -> Array:
     """Noises that come and go, as traffic and wind do."""
     rates = np.exp(rng.uniform(np.log(0.3), np.log(8), 2))
-    return sum(coloured(rng) * np.exp(rng.uniform(0.3, 1.2) * wander(rng, LENGTH, r)) for r in rates)
+    return sum(
+        coloured(rng) * np.exp(rng.uniform(0.3, 1.2) * wander(rng, LENGTH, r)) for r in rates
+    )
 
 
 def machine(rng: Generator) -> Array:
@@ -39,7 +43,9 @@ def machine(rng: Generator) -> Array:
     drift = rng.choice([0.003, 0.03, 0.3]) * wander(rng, LENGTH, rng.uniform(0.3, 4))
     pitch = np.exp(rng.uniform(np.log(25), np.log(1200)) + drift)
     pulse = 1 + rng.uniform(0, 1) * np.sin(np.arange(LENGTH) * rng.uniform(6, 200) / RATE)
-    sound = _tone(_period(rng, pitch.max(), 80), pitch) + rng.uniform(0, 1.5) * coloured(rng) * pulse
+    sound = (
+        _tone(_period(rng, pitch.max(), 80), pitch) + rng.uniform(0, 1.5) * coloured(rng) * pulse
+    )
     return sound * np.exp(rng.uniform(0, 1) * wander(rng, LENGTH, 1.5))
 
 
@@ -54,7 +60,9 @@ def music(rng: Generator) -> Array:
         period, level = _period(rng, notes[-1], 30), rng.uniform(0.3, 1)
         length = beat * rng.choice([1, 2, 4, 8])
         time = np.arange(length + beat) / RATE
-        envelope = np.minimum(time / rng.uniform(0.003, 0.08), 1) * np.exp(-time * rng.uniform(0, 7))
+        envelope = np.minimum(time / rng.uniform(0.003, 0.08), 1) * np.exp(
+            -time * rng.uniform(0, 7)
+        )
         envelope *= level * np.minimum((time[-1] - time) * RATE / beat, 1)
         vibrato = 1 + rng.choice([0, 0, 0.015]) * np.sin(2 * np.pi * 5.5 * time)
         for start in range(0, LENGTH, length):

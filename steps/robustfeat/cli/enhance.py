@@ -1,0 +1,73 @@
+"""Take noise and reverberation out of audio, for a recogniser that is already trained.
+
+  robustfeat enhance noisy.wav cleaner.wav
+  sox noisy.sph -t wav - | robustfeat enhance - - | ...
+  robustfeat enhance --nj 8 data/test data/test_enhanced
+
+IN and OUT are two audio files, either of which may be -, or two data directories. The output has
+the input's rate, length and timing, in 16 bits. A recogniser that was trained on noisy speech may
+get worse: measure before you rely on this. See docs/enhance.md.
+"""
+
+import argparse
+import logging
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.errors import UserError
+
+if TYPE_CHECKING:
+    from robustfeat.dropin.enhance_file import Enhancement
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="IN", help="an audio file, -, or a data directory")
+    parser.add_argument("target", metavar="OUT", help="a .wav or .flac file, -, or a new folder")
+    parser.add_argument("--nj", type=int, default=1, metavar="N", help="jobs, for a directory")
+    parser.add_argument("--cmd", default="", help="what runs the jobs (default: this machine)")
+    add_enhancement_options(parser)
+
+
+def add_enhancement_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--strength",
+        type=float,
+        metavar="S",
+        help="from 0, which changes nothing, to 2; it scales the attenuation in dB (default: 1)",
+    )
+    parser.add_argument("--weights", metavar="FILE", help="what `robustfeat train` wrote")
+    add_audio_options(parser)
+
+
+def enhancement(args: argparse.Namespace) -> "Enhancement":
+    from robustfeat.dropin.enhance_file import Enhancement
+    from robustfeat.frontend.enhancer import check_strength
+
+    return Enhancement(check_strength(args.strength), args.weights, audio_options(args))
+
+
+def run(args: argparse.Namespace) -> None:
+    how = enhancement(args)
+    if args.source == "-" or not os.path.isdir(args.source):
+        from robustfeat.dropin.enhance_file import enhance_file
+
+        enhance_file(args.source, args.target, how)
+        return
+    from robustfeat.dropin.enhance_dir import enhance_dir
+
+    if args.target == "-":
+        raise UserError(f"{args.source} is a data directory.\nName a folder for OUT, not -.")
+    options = ["--no-pipes"] * args.no_pipes
+    values = {
+        "strength": how.strength,
+        "weights": args.weights and os.path.abspath(args.weights),
+        "channel": args.channel,
+        "sample-rate": args.sample_rate,
+    }
+    options += [f"--{name}={value}" for name, value in values.items() if value is not None]
+    count = enhance_dir(Path(args.source), Path(args.target), args.nj, args.cmd, options)
+    log.info("wrote %d recordings to %s", count, args.target)

@@ -1,0 +1,121 @@
+"""Steps that run a pretrained network on the waveform: our own student, or a speech encoder."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.spectra.framing import frame_length, frame_shift, num_frames
+from robustfeat.frontend.step import Arrays, Context, Count, Domain, Example, Positive, Step
+from robustfeat.io.audio import Audio, resample
+
+log = logging.getLogger(__name__)
+
+_NETWORK_RATE = 16000
+_PIECE_ROWS, _OVERLAP_ROWS = 500, 48  # of 20 ms: the student takes at most 10 s at a time
+
+
+class StudentNetwork(Step, tag="student-network"):
+    """The leading `count` features of the shipped network, or of the file named by `weights`."""
+
+    accepts = (Domain.WAVEFORM,)
+    gives = Domain.FEATURES
+
+    count: Count = 40
+    weights: str | None = None
+
+    def apply(self, x: Array, context: Context) -> Array:
+        from robustfeat.dsp.networks.student import features
+        from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
+        from robustfeat.dsp.networks.timing import in_pieces, rows_at
+        from robustfeat.frontend.student_weights import load_weights
+
+        weights = load_weights(self.weights)
+        if self.count > (most := len(weights["features.bias"])):
+            raise ValueError(f"the network has {most} features, not {self.count}")
+        samples = _at_network_rate(x, context.rate, WINDOW)
+        hop = 2 * SHIFT
+
+        def run(first: int, stop: int) -> Array:
+            energies = band_energies(samples[first * hop : stop * hop + WINDOW - SHIFT])
+            return features(energies, weights)[: stop - first, : self.count]
+
+        rows = in_pieces(run, 1 + (len(samples) - WINDOW) // hop, _PIECE_ROWS, _OVERLAP_ROWS)
+        return rows_at(rows, (_frame_centres(len(x), context.rate) - (WINDOW + SHIFT) / 2) / hop)
+
+
+class SpeechEncoder(Step, tag="speech-encoder"):
+    """Hidden states of a Hugging Face speech encoder, by name or from a folder.
+
+    `layers` count from 1, and are layer-normalised and put side by side. The default is the last.
+    """
+
+    accepts = (Domain.WAVEFORM,)
+    gives = Domain.FEATURES
+
+    model: str
+    layers: tuple[Count, ...] = ()
+
+    def apply(self, x: Array, context: Context) -> Array:
+        from robustfeat.dsp.networks.timing import rows_at
+        from robustfeat.frontend.encoders import load_encoder
+
+        encoder = load_encoder(self.model)
+        samples = _at_network_rate(x, context.rate, 1)
+        states = encoder.states(samples, self.layers or (encoder.num_layers,))
+        centres = _frame_centres(len(x), context.rate)
+        return rows_at(states, (centres - encoder.first_centre) / encoder.hop)
+
+
+class EncoderProjection(Step, tag="encoder-projection"):
+    """LDA for an encoder's hundreds of dimensions; PCA where the fit is given no HMM states.
+
+    `ridge` times the mean variance is added to the scatter within the states.
+    """
+
+    count: Count = 40
+    ridge: Positive = 0.1
+
+    @property
+    def wants_labels(self) -> bool:
+        return True
+
+    def fit(self, examples: Iterable[Example]) -> Arrays:
+        from robustfeat.dsp.projections.lda import discriminants
+        from robustfeat.dsp.projections.pca import Moments, principal_axes
+
+        unlabelled = Moments()  # gathered in the same pass, since each one runs the encoder
+
+        def labelled() -> Iterator[tuple[Array, Array]]:
+            for example in examples:
+                if example.labels.states is None:
+                    unlabelled.add(example.x)
+                else:
+                    yield example.x, example.labels.states
+
+        batches = labelled()
+        if (first := next(batches, None)) is not None:
+            mean, axes = discriminants(chain([first], batches), self.count, self.ridge)
+        else:
+            log.warning(
+                "there are no HMM states to fit LDA on, so the encoder's states are projected by "
+                "PCA, which makes more errors. `robustfeat fit --states` gives them."
+            )
+            mean, axes = unlabelled.mean, principal_axes(unlabelled.covariance, self.count).vectors
+        return {"mean": mean.astype(np.float32), "axes": axes.astype(np.float32)}
+
+    def apply(self, x: Array, context: Context) -> Array:
+        return (x - context.state["mean"]) @ context.state["axes"]
+
+
+def _at_network_rate(x: Array, rate: int, least: int) -> Array:
+    samples = resample(Audio(np.asarray(x, np.float32), rate), _NETWORK_RATE).samples
+    return samples if len(samples) >= least else np.pad(samples, (0, least - len(samples)))
+
+
+def _frame_centres(num_samples: int, rate: int) -> Array:
+    """Of the system's frames, in samples at the network's rate."""
+    starts = frame_shift(rate) * np.arange(num_frames(num_samples, rate))
+    return (starts + frame_length(rate) / 2) * (_NETWORK_RATE / rate)

@@ -1,0 +1,33 @@
+"""What a user asks of one training."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from robustfeat.errors import UserError
+
+STEPS_FROM_SCRATCH, STEPS_TO_ADAPT = 4000, 300
+
+
+@dataclass(frozen=True)
+class Plan:
+    steps: int
+    seed: int = 0
+    mirror: str | None = None
+    adapt: bool = False
+    start: Path | None = None  # the weights to adapt; None is the shipped file
+    speech: tuple[Path, ...] = ()  # data directories of clean speech
+    noises: tuple[Path, ...] = ()
+    rooms: tuple[Path, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.steps < 1:
+            raise UserError(f"--steps is {self.steps}.\nAsk for 1 or more.")
+        if self.seed < 0:
+            raise UserError(f"--seed is {self.seed}.\nGive 0 or more.")
+        if self.start and not self.adapt:
+            raise UserError("--weights names the network to adapt.\nGive --adapt with it.")
+
+    @property
+    def uses_public_data(self) -> bool:
+        """Adapting to one's own speech downloads nothing but the teacher."""
+        return not (self.adapt and self.speech)
