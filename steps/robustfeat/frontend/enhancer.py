@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.band_filter import filter_bands
-from robustfeat.dsp.networks.student import gains
 from robustfeat.dsp.networks.student_input import RATE, WINDOW, band_energies
 from robustfeat.dsp.networks.timing import joined_pieces
 from robustfeat.errors import UserError
-from robustfeat.frontend.student_weights import load_weights
+from robustfeat.frontend.student_weights import load_network
 from robustfeat.io.audio import FULL_SCALE, Audio, resample, to_pcm_scale
 from robustfeat.io.limits import MAX_RATE, MIN_RATE
 
@@ -43,9 +42,13 @@ def enhance(samples: ArrayLike, rate: int, strength: float | None = None) -> Arr
     return np.rint(np.clip(cleaner, -FULL_SCALE, FULL_SCALE - 1)).astype(np.int16)
 
 
-def denoise(samples: Waveform, rate: int, strength: float | None = None) -> Waveform:
+def denoise(
+    samples: Waveform, rate: int, strength: float | None = None, weights: str | Path | None = None
+) -> Waveform:
     """On the 16-bit scale. The result has the same length and timing, and does not clip."""
-    blocks = denoised_blocks(lambda first, stop: samples[first:stop], len(samples), rate, strength)
+    blocks = denoised_blocks(
+        lambda first, stop: samples[first:stop], len(samples), rate, strength, weights
+    )
     return np.concatenate(list(blocks))
 
 
@@ -60,14 +63,14 @@ def denoised_blocks(
 
     The strength multiplies each band's attenuation in dB.
     """
-    exponent, network = check_strength(strength) / 2, load_weights(weights)
+    exponent, network = check_strength(strength) / 2, load_network(weights)
 
     def run(first: int, stop: int) -> Waveform:
         piece = np.array(read(first, stop), np.float32)
         if not exponent or len(piece) * RATE <= WINDOW * rate:
             return piece
         energies = band_energies(resample(Audio(piece, rate), RATE).samples)
-        power_gains = np.maximum(gains(energies, network), _LEAST_GAIN)
+        power_gains = np.maximum(network.gains(energies), _LEAST_GAIN)
         piece = filter_bands(piece, rate, power_gains**exponent)
         # Taking out one part of a sound can raise its peaks. This leaves room for rounding.
         excess = np.abs(piece).max() / (FULL_SCALE - 2)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from robustfeat.dsp.networks.student import Weights, features, gains
+from robustfeat.dsp.networks.student import Network
 from robustfeat.dsp.networks.student_input import BANDS
 from robustfeat.errors import UserError
 from robustfeat.home import PACKAGE
@@ -16,7 +16,7 @@ FORMAT = 1
 SHIPPED = PACKAGE / "pretrained" / "robust2.npz"
 
 
-def load_weights(path: str | Path | None = None) -> Weights:
+def load_network(path: str | Path | None = None) -> Network:
     file = SHIPPED if path is None else Path(path).expanduser()
     if not file.is_file():
         raise UserError(
@@ -27,7 +27,7 @@ def load_weights(path: str | Path | None = None) -> Weights:
 
 
 @lru_cache(maxsize=4)
-def _read(path: str, modified: int) -> Weights:
+def _read(path: str, modified: int) -> Network:
     arrays = load_arrays(path)
     version = arrays.pop("format", np.array(0)).tolist()
     if isinstance(version, int) and version > FORMAT:
@@ -36,12 +36,14 @@ def _read(path: str, modified: int) -> Weights:
             "Upgrade robustfeat."
         )
     try:
-        weights = {name: array.astype(np.float32) for name, array in arrays.items()}
-        for head in (features, gains):
-            head(np.ones((4, BANDS), np.float32), weights)
+        network = Network({name: array.astype(np.float32) for name, array in arrays.items()})
+        if not all(np.isfinite(array).all() for array in network.weights.values()):
+            raise ValueError("some are NaN or infinite")
+        for head in (network.features, network.gains):
+            head(np.ones((4, BANDS), np.float32))
     except (KeyError, ValueError) as error:
         raise UserError(
             f"{path}: these are not the network's weights ({error}).\n"
             "Name the student.npz that `robustfeat train` wrote."
         ) from None
-    return weights
+    return network

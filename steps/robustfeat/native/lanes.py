@@ -9,6 +9,7 @@ import numpy as np
 from robustfeat.native.calling import Array
 
 LANES = 16
+TILE_ROWS = 5  # of `integer_tile`: their sums and one row of weights fill AVX2's registers
 Lanes = Array
 
 
@@ -46,6 +47,27 @@ def transpose(
     """Copy a square of LANES rows, which lie a stride apart, so that its rows become columns."""
     square = np.array([load(source, start + row * stride) for row in range(LANES)])
     for row, values in enumerate(square.T):
+        store(target, target_start + row * target_stride, values)
+
+
+def integer_tile(
+    rows: Array,
+    start: int,
+    columns: Array,
+    columns_start: int,
+    length: int,
+    target: Array,
+    target_start: int,
+    target_stride: int,
+) -> None:
+    """TILE_ROWS rows times LANES columns, all int16 and of one even length, stored as float32.
+
+    The rows lie end to end. The columns are laid out as (length / 2, LANES, 2). Sums have 32 bits.
+    """
+    left = rows.reshape(-1)[start:][: TILE_ROWS * length].reshape(TILE_ROWS, length)
+    pairs = columns.reshape(-1)[columns_start:][: LANES * length].reshape(-1, LANES, 2)
+    sums = left.astype(np.int32) @ pairs.transpose(0, 2, 1).reshape(length, LANES)
+    for row, values in enumerate(sums):
         store(target, target_start + row * target_stride, values)
 
 

@@ -10,10 +10,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from robustfeat.native import lanes
-from robustfeat.native.lanes import LANES
+from robustfeat.native.lanes import LANES, TILE_ROWS
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
@@ -33,13 +34,22 @@ _LANES = _LanesType("lanes")
 _ARRAY, _PLACE, _NUMBER = types.Array, types.Integer, types.Number
 
 
-def _define(function: Any, result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) -> None:
-    """`emit(builder, *arguments)` gets arrays as pointers, and numbers spread over the lanes."""
+def _define(
+    function: Any,
+    result: Any,
+    kinds: tuple[Any, ...],
+    emit: Callable[..., Any],
+    dtypes: tuple[Any, ...] = (types.float32, types.float32),
+) -> None:
+    """`emit(builder, *arguments)` gets arrays as pointers, and numbers spread over the lanes.
+
+    `dtypes` are those of the array arguments, in order.
+    """
 
     def typer(*given: Any) -> Any:
         fits = len(given) == len(kinds) and all(map(isinstance, given, kinds))
-        floats = all(each.dtype == types.float32 for each in given if isinstance(each, _ARRAY))
-        return result if fits and floats else None
+        found = tuple(each.dtype for each in given if isinstance(each, _ARRAY))
+        return result if fits and found == dtypes[: len(found)] else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         arguments = []
@@ -104,6 +114,37 @@ def _transpose(builder: Any, *arguments: Any) -> None:
         _store(builder, target, place(target_start, target_stride, row), values)
 
 
+def _integer_tile(builder: Any, *arguments: Any) -> None:
+    """LLVM turns "widen, multiply, add neighbours" into one instruction where there is one."""
+    rows, start, columns, columns_start, length, target, target_start, target_stride = arguments
+    number, wide = length.type, ir.VectorType(ir.IntType(32), 2 * LANES)
+    narrow = ir.VectorType(ir.IntType(16), 2 * LANES)
+
+    def read(array: Any, place: Any, kind: Any) -> Any:
+        return builder.load(
+            builder.bitcast(builder.gep(array, [place]), kind.as_pointer()), align=2
+        )
+
+    def row_place(first: Any, stride: Any, row: int) -> Any:
+        return builder.add(first, builder.mul(stride, number(row)))
+
+    sums = [cgutils.alloca_once_value(builder, _INDICES(None)) for _ in range(TILE_ROWS)]
+    with cgutils.for_range_slice(builder, number(0), length, number(2)) as (k, _):  # type: ignore[no-untyped-call]
+        weights = builder.sext(read(columns, row_place(columns_start, k, LANES), narrow), wide)
+        for row, running in enumerate(sums):
+            pair = read(rows, builder.add(row_place(start, length, row), k), _INDICES.element)
+            first = builder.insert_element(_INDICES(None), pair, _INDICES.element(0))
+            pairs = builder.bitcast(_shuffle(builder, first, first, [0] * LANES), narrow)
+            products = builder.mul(builder.sext(pairs, wide), weights)
+            even, odd = (
+                _shuffle(builder, products, products, list(range(n, 2 * LANES, 2))) for n in (0, 1)
+            )
+            builder.store(builder.add(builder.load(running), builder.add(even, odd)), running)
+    for row, running in enumerate(sums):
+        values = builder.sitofp(builder.load(running), _VECTOR)
+        _store(builder, target, row_place(target_start, target_stride, row), values)
+
+
 def _total(builder: Any, values: Any) -> Any:
     for half in (8, 4, 2, 1):
         swapped = _shuffle(builder, values, values, [n ^ half for n in range(LANES)])
@@ -126,6 +167,9 @@ def register() -> None:
     _define(lanes.load, _LANES, (_ARRAY, _PLACE), _load)
     _define(lanes.store, types.none, (_ARRAY, _PLACE, _LanesType), _store)
     _define(lanes.transpose, types.none, (_ARRAY, _PLACE, _PLACE) * 2, _transpose)
+    tile = (_ARRAY, _PLACE, _ARRAY, _PLACE, _PLACE, _ARRAY, _PLACE, _PLACE)
+    dtypes = (types.int16, types.int16, types.float32)
+    _define(lanes.integer_tile, types.none, tile, _integer_tile, dtypes)
     _define(lanes.maximum, _LANES, both, _choice(">"))
     _define(lanes.minimum, _LANES, both, _choice("<"))
     _define(lanes.total, types.float32, (_LanesType,), _total)

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.networks.integer_layer import Layer, fastest_layer
 from robustfeat.dsp.networks.student_input import BANDS, network_input
 from robustfeat.native.kernel import Kernel
 from robustfeat.native.lanes import LANES, full, load, store, total
@@ -18,50 +19,59 @@ HEAD_SIZE = 32
 _EPSILON = 1e-5  # under the root in layer normalisation
 
 
-def features(energies: Array, weights: Weights) -> Array:
-    """One row for each two frames of band energies, with the most telling dimension first."""
-    return _linear(hidden_states(energies, weights), weights, "features")
+class Network:
+    """Each method takes band energies, (frames, BANDS), as `student_input.py` gives them."""
 
+    def __init__(self, weights: Weights) -> None:
+        self.weights = weights
+        self._layers: dict[str, Layer] = {}
 
-def hidden_states(energies: Array, weights: Weights) -> Array:
-    _, _, joined = _trunk(energies, weights)
-    return normalised(_blocks(joined, weights, "late"))
+    def features(self, energies: Array) -> Array:
+        """One row for each two frames, with the most telling dimension first."""
+        return self._linear("features", self.hidden_states(energies))
 
+    def hidden_states(self, energies: Array) -> Array:
+        _, _, joined = self._trunk(energies)
+        return normalised(self._blocks("late", joined))
 
-def gains(energies: Array, weights: Weights) -> Array:
-    """The share of each band's energy that is speech, and neither noise nor late reverberation."""
-    views, stem, joined = _trunk(energies, weights)
-    x = _blocks(stem + _linear(normalised(joined), weights, "mask_stem"), weights, "mask")
-    logits = _linear(normalised(x), weights, "gains").reshape(-1, BANDS)
-    logits += weights["direct"] * views[:, :BANDS]
-    return 1 / (1 + np.exp(-np.clip(logits[: len(energies)], -30, 30)))
+    def gains(self, energies: Array) -> Array:
+        """The share of each band's energy that is speech, and neither noise nor reverberation."""
+        views, stem, joined = self._trunk(energies)
+        x = self._blocks("mask", stem + self._linear("mask_stem", normalised(joined)))
+        logits = self._linear("gains", normalised(x)).reshape(-1, BANDS)
+        logits += self.weights["direct"] * views[:, :BANDS]
+        return 1 / (1 + np.exp(-np.clip(logits[: len(energies)], -30, 30)))
 
+    def _trunk(self, energies: Array) -> tuple[Array, Array, Array]:
+        """From 100 frames a second down to 50 and to 25, and up to 50 again."""
+        views, summary = network_input(energies)
+        if missing := -len(views) % 4:
+            views = np.concatenate([views, *[views[-1:]] * missing])
+        stem = self._linear("stem", views.reshape(len(views) // 2, -1))
+        stem += self._linear("summary", summary[None])
+        early = self._blocks("early", stem)
+        coarse = self._linear("down", normalised(early).reshape(len(early) // 2, -1))
+        coarse = self._blocks("middle", coarse)
+        return views, stem, early + self._linear("up", coarse).reshape(early.shape)
 
-def _trunk(energies: Array, weights: Weights) -> tuple[Array, Array, Array]:
-    """From 100 frames a second down to 50 and to 25, and up to 50 again."""
-    views, summary = network_input(energies)
-    if missing := -len(views) % 4:
-        views = np.concatenate([views, *[views[-1:]] * missing])
-    stem = _linear(views.reshape(len(views) // 2, -1), weights, "stem")
-    stem += _linear(summary, weights, "summary")
-    early = _blocks(stem, weights, "early")
-    coarse = _linear(normalised(early).reshape(len(early) // 2, -1), weights, "down")
-    coarse = _blocks(coarse, weights, "middle")
-    return views, stem, early + _linear(coarse, weights, "up").reshape(early.shape)
+    def _blocks(self, group: str, x: Array) -> Array:
+        """Residual blocks: a filter along time and a perceptron, or else attention."""
+        index = 0
+        while f"{(name := f'{group}.{index}')}.shrink.weight" in self.weights:
+            if (taps := self.weights.get(f"{name}.taps")) is not None:
+                inner = self._linear(f"{name}.expand", normalised(x, taps), floor=0.0)
+            else:
+                inner = _attention(self._linear(f"{name}.compare", normalised(x)))
+            change = self._linear(f"{name}.shrink", inner)
+            x = np.add(change, x, out=change)
+            index += 1
+        return x
 
-
-def _blocks(x: Array, weights: Weights, group: str) -> Array:
-    index = 0
-    while f"{(name := f'{group}.{index}')}.shrink.weight" in weights:
-        if f"{name}.taps" in weights:
-            inner = _linear(normalised(x, weights[f"{name}.taps"]), weights, f"{name}.expand")
-            np.maximum(inner, 0, out=inner)
-        else:
-            inner = _attention(_linear(normalised(x), weights, f"{name}.compare"))
-        change = _linear(inner, weights, f"{name}.shrink")
-        x = np.add(change, x, out=change)
-        index += 1
-    return x
+    def _linear(self, name: str, x: Array, floor: float = -np.inf) -> Array:
+        if name not in self._layers:
+            weight, bias = (self.weights[f"{name}.{part}"] for part in ("weight", "bias"))
+            self._layers[name] = fastest_layer(weight, bias)
+        return self._layers[name](x, floor)
 
 
 def _attention(parts: Array) -> Array:
@@ -71,12 +81,6 @@ def _attention(parts: Array) -> Array:
     shares = np.exp(np.maximum(scores, -60, out=scores), out=scores)  # no subnormals: they are slow
     gathered = shares.transpose(0, 2, 1) @ values / shares.sum(axis=1)[:, :, None]
     return gathered.transpose(1, 0, 2).reshape(len(parts), -1)
-
-
-def _linear(x: Array, weights: Weights, name: str) -> Array:
-    y = x @ weights[f"{name}.weight"]
-    y += weights[f"{name}.bias"]
-    return y
 
 
 def normalised(x: Array, taps: Array | None = None) -> Array:

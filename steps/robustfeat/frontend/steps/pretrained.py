@@ -27,20 +27,19 @@ class StudentNetwork(Step, tag="student-network"):
     weights: str | None = None
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.networks.student import features
         from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
         from robustfeat.dsp.networks.timing import in_pieces, rows_at
-        from robustfeat.frontend.student_weights import load_weights
+        from robustfeat.frontend.student_weights import load_network
 
-        weights = load_weights(self.weights)
-        if self.count > (most := len(weights["features.bias"])):
+        network = load_network(self.weights)
+        if self.count > (most := len(network.weights["features.bias"])):
             raise ValueError(f"the network has {most} features, not {self.count}")
         samples = _at_network_rate(x, context.rate, WINDOW)
         hop = 2 * SHIFT
 
         def run(first: int, stop: int) -> Array:
             energies = band_energies(samples[first * hop : stop * hop + WINDOW - SHIFT])
-            return features(energies, weights)[: stop - first, : self.count]
+            return network.features(energies)[: stop - first, : self.count]
 
         rows = in_pieces(run, 1 + (len(samples) - WINDOW) // hop, _PIECE_ROWS, _OVERLAP_ROWS)
         return rows_at(rows, (_frame_centres(len(x), context.rate) - (WINDOW + SHIFT) / 2) / hop)

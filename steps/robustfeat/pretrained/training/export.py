@@ -7,7 +7,7 @@ import torch
 from numpy.random import Generator
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.networks.student import Weights, features, hidden_states
+from robustfeat.dsp.networks.student import Network, Weights
 from robustfeat.dsp.networks.student_input import band_energies
 from robustfeat.frontend.student_weights import FORMAT
 from robustfeat.pretrained.training.corruption import Corrupter
@@ -43,6 +43,7 @@ def fit_features(
 
     The speech is corrupted, so that directions which noise moves count for less.
     """
+    network = Network(weights)
     classes = np.hstack([each.in_context for each in labels.values()])
     moments = ClassMoments(classes, len(weights["stem.bias"]))
     for utt, frames in labels.items():
@@ -50,7 +51,7 @@ def fit_features(
         energies = band_energies(corrupt(rng, samples, len(samples)).noisy)
         for start in range(0, len(energies), _PIECE_FRAMES):
             wanted = frames.in_context[start : start + _PIECE_FRAMES : 2]
-            states = hidden_states(energies[start : start + _PIECE_FRAMES], weights)
+            states = network.hidden_states(energies[start : start + _PIECE_FRAMES])
             moments.add(states[: len(wanted)], wanted)
     mean, axes, _ = moments.discriminants(FEATURES, _RIDGE)
     return {"features.weight": axes, "features.bias": -mean @ axes}
@@ -61,12 +62,13 @@ def carry_features(weights: Weights, before: Weights, examples: Examples) -> dic
 
     This is a least-squares fit on clean speech, so adaptation needs no transcripts.
     """
+    adapted, original = Network(weights), Network(before)
     width = len(weights["stem.bias"]) + 1
     products, crossed = np.zeros((width, width)), np.zeros((width, FEATURES))
     for energies in examples.clean_energies(_CARRYING_PIECES, _PIECE_FRAMES):
-        states = np.pad(hidden_states(energies, weights), ((0, 0), (0, 1)), constant_values=1)
+        states = np.pad(adapted.hidden_states(energies), ((0, 0), (0, 1)), constant_values=1)
         products += states.T @ states
-        crossed += states.T @ features(energies, before)
+        crossed += states.T @ original.features(energies)
     ridge = 1e-4 * np.trace(products) / width * np.eye(width)
     solution = np.linalg.solve(products + ridge, crossed)
     return {"features.weight": solution[:-1], "features.bias": solution[-1]}

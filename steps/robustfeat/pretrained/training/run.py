@@ -11,7 +11,7 @@ from robustfeat.corpora.own import file_stamp, named_files
 from robustfeat.dsp.networks.student import Weights
 from robustfeat.dsp.networks.student_input import RATE
 from robustfeat.errors import UserError
-from robustfeat.frontend.student_weights import load_weights
+from robustfeat.frontend.student_weights import load_network
 from robustfeat.io.arrays import save_arrays
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
@@ -36,7 +36,7 @@ def run_training(plan: Plan, work: Path) -> Path:
     """Returns the file of weights. A second call with the same plan resumes."""
     with locked(work):
         torch.manual_seed(plan.seed)
-        before = load_weights(plan.start) if plan.adapt else None
+        before = load_network(plan.start).weights if plan.adapt else None
         # A fault in the user's own files should show before the slow work does.
         noises, rooms = (
             [read_recording(path) for path in plan.noises],
