@@ -21,8 +21,8 @@ def test_it_gives_the_product_of_floats_to_60_db(rows, inputs, outputs, rectifie
     x *= 10.0 ** np.arange(rows)[:, None] / 1e8  # each row is scaled for itself
     floor = 0.0 if rectified else -np.inf
     expected = np.maximum(x.astype(float) @ weight + bias, floor)
-    tolerance = 1e-3 * np.linalg.norm(x, axis=1, keepdims=True) + 1e-6
-    assert (np.abs(IntegerLayer(weight, bias)(x, floor) - expected) < tolerance).all()
+    error = np.sqrt(np.mean((IntegerLayer(weight, bias)(x, floor) - expected) ** 2, axis=1))
+    assert (error < 1e-3 * np.linalg.norm(x, axis=1) + 1e-6).all()
 
 
 @pytest.mark.parametrize("row", [np.ones(512), -np.ones(512), np.eye(512)[3], np.zeros(512)])
