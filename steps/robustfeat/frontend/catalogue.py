@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robustfeat.errors import UserError, suggest
+from robustfeat.frontend.encoders import has_encoder
 from robustfeat.frontend.overrides import extend
 from robustfeat.frontend.plugins import anchored
 from robustfeat.frontend.system import System, parse_system
@@ -66,9 +67,11 @@ class Catalogue:
     def _expand(self, spec: str) -> list[System]:
         if spec in self._entries:
             return [self._resolve(spec, self._entries)]
-        if spec == "all" or spec in self.families:
-            names = self.families.get(spec, self._entries)
-            return [self._resolve(name, self._entries) for name in names]
+        if spec in self.families:
+            return [self._resolve(name, self._entries) for name in self.families[spec]]
+        if spec == "all":  # an encoder needs large downloads, so it must be asked for by name
+            systems = (self._resolve(name, self._entries) for name in self._entries)
+            return [system for system in systems if not has_encoder(system)]
         if match := re.fullmatch(r"(.+\.ya?ml):([^/]+)", spec):
             file, name = match.groups()
             entries = _read_entries(Path(file))

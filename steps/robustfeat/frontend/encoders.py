@@ -92,8 +92,11 @@ def lacks_packages() -> bool:
 
 def needs_install(systems: Iterable["System"]) -> bool:
     """Whether any of these systems has an encoder that cannot run until that extra is there."""
-    steps = (step for system in systems for step in system.slots.values())
-    return any(step.name == "speech-encoder" for step in steps) and lacks_packages()
+    return any(map(has_encoder, systems)) and lacks_packages()
+
+
+def has_encoder(system: "System") -> bool:
+    return any(step.name == "speech-encoder" for step in system.slots.values())
 
 
 def load_encoder(name: str) -> Encoder:
