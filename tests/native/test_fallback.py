@@ -66,6 +66,8 @@ def test_every_step_gives_the_same_features_as_plain_python(forget, monkeypatch,
         name: float(np.abs(frontend(samples, 8000) - fast[name]).max() / fast[name].std())
         for name, frontend in frontends.items()
     }
+    # Its layers round to 16 bits, so the least change in their input draws the rounding anew.
+    assert differences.pop("robust2") < 5e-3
     assert {name: size for name, size in differences.items() if not size < 1e-3} == {}
     assert caplog.text.count("NUMBA_DISABLE_JIT=1 is set") == 1
 
