@@ -112,6 +112,14 @@ def test_mixed_rates_in_a_step_of_the_recipe(cli):
     assert cli(*step).code == 0
 
 
+def test_warps_that_the_recipe_does_not_apply(cli):
+    Path("data/spk2warp").write_text("s0 0.88\ns1 1.1\n")
+    assert cli("step", "fit", "--systems=mfcc", "--queue=none", "data", "exp").code == 0
+    message = cli("step", "features", "--queue=none", "exp/mfcc", "data").err
+    command = advised(r"spk2warp is not applied here. `robustfeat (\S+)`", message)
+    assert "Using the VTLN warp factors" in cli(command, "--system=mfcc", "--nj=1", "data").err
+
+
 def test_audio_at_another_rate_than_the_fit(cli):
     assert cli("fit", "--system=pca.yaml", "data", "state").code == 0
     write_data_dir(Path("wide").resolve(), count=2, rate=16000)

@@ -98,6 +98,16 @@ def test_only_an_untouched_earlier_result_is_replaced(cli, kit, source, tmp_path
     assert set(kit.table(target / "utt2cond").values()) == {"white 0"}
 
 
+def test_warps_and_genders_go_with_the_copy(cli, kit, source, tmp_path):
+    warps = dict.fromkeys(kit.table(source / "utt2spk").values(), "0.88")
+    (source / "spk2warp").write_text("".join(f"{speaker} 0.88\n" for speaker in warps))
+    for _ in range(2):
+        assert corrupt(cli, source, target := tmp_path / "dst").code == 0
+        assert kit.table(target / "spk2warp") == warps
+    (target / "spk2warp").write_text("mine 1.1\n")
+    assert "holds spk2warp" in corrupt(cli, source, target).err
+
+
 def test_a_failure_leaves_the_earlier_result(cli, kit, source, tmp_path):
     corrupt(cli, source, target := tmp_path / "dst")
     before = kit.table(target / "utt2mix")

@@ -61,6 +61,18 @@ def test_one_unreadable_file_in_31_is_skipped_and_two_are_too_many(cli, make):
     assert len(table("list/feats.scp")) == 30  # the earlier features are as they were
 
 
+def test_validate_tells_a_skipped_utterance_from_stale_features(cli, make):
+    soundfile.write("short.wav", speechlike(0)[0][:2000], 8000)
+    listing(20, "short.wav")
+    assert make(MFCC, "--min-duration=0.5", "list").code == 0
+    checked = cli("validate", "list")
+    assert checked.code == 0 and "make-feats skipped: u0020" in checked.err
+    Path("list/skipped_utterances").rename("elsewhere")
+    assert "stale: it lacks: u0020" in cli("validate", "list").err
+    Path("elsewhere").rename("list/skipped_utterances")
+    assert make(MFCC, "list").code == 0 and not Path("list/skipped_utterances").exists()
+
+
 def test_a_segment_that_ends_too_late_is_skipped(make):
     listing(1)
     ends = [1] * 30 + [1.6]

@@ -1,6 +1,7 @@
 """`robustfeat corrupt`: a noisy or reverberant copy of any data directory."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_dir
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_table
+from robustfeat.io.textfile import read_table, write_table
 from robustfeat.noise.filters import Filter
 from robustfeat.noise.generate import GENERATORS
 from robustfeat.noise.mix import MAX_SNR_DB, Speech, mix, without_noise
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 
 FORMAT = 1
 MARKER = "corruption.json"
+# Kaldi's tables that hold for the copy too, whose utterances and speakers keep their ids.
+_CARRIED_OVER = ("spk2gender", "spk2warp", "utt2lang", "utt2warp")
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ def corrupt(source: Path, target: Path, how: Corruption, options: AudioOptions) 
     """Write `target`, with its audio, and return the number of utterances."""
     _check_request(how)
     data = DataDir.read(source)
-    _check_replaceable(target, [str(source), *filter(None, (how.noise, how.room))], data)
+    carried = {n: read_table(source / n) for n in _CARRIED_OVER if (source / n).is_file()}
+    _check_replaceable(target, [str(source), *filter(None, (how.noise, how.room))], data, carried)
     origins = read_table(source / "utt2uniq") if (source / "utt2uniq").is_file() else {}
     room = label_of(Path(how.room)) if how.room else None
     noise, response, rate, unmixed = None, None, None, []
@@ -64,6 +68,8 @@ def corrupt(source: Path, target: Path, how: Corruption, options: AudioOptions) 
             writer.label(utt, data.utt2spk[utt], words, label, origins.get(utt, utt))
             writer.write_mix(utt, result, rate, room and f"{room} 1")
         writer.finish()
+        for name, table in carried.items():
+            write_table(staging / name, table)
         settings = {"format": FORMAT, **msgspec.to_builtins(how), "filter": how.channel}
         (staging / MARKER).write_bytes(msgspec.json.encode(settings) + b"\n")
     warn_unmixed(str(target), unmixed)
@@ -89,7 +95,9 @@ def _check_request(how: Corruption) -> None:
         )
 
 
-def _check_replaceable(target: Path, inputs: list[str], data: DataDir) -> None:
+def _check_replaceable(
+    target: Path, inputs: list[str], data: DataDir, carried: Mapping[str, dict[str, str]]
+) -> None:
     """Only an empty folder, or an earlier result with nothing added, may be replaced."""
     if not target.exists():
         return
@@ -105,6 +113,9 @@ def _check_replaceable(target: Path, inputs: list[str], data: DataDir) -> None:
     ours = set()
     if (target / MARKER).is_file() and (target / "wav.scp").is_file():
         ours = {MARKER, *WRITTEN}
+        ours |= {
+            n for n in carried if (target / n).is_file() and read_table(target / n) == carried[n]
+        }
         ours |= {f"wav/{Path(entry).name}" for entry in read_table(target / "wav.scp").values()}
     for entry in (*sorted(target.iterdir()), *target.glob("wav/*")):
         if (name := entry.relative_to(target).as_posix()) not in ours:

@@ -14,7 +14,7 @@ from robustfeat.corpora.source import Source, Split, hold_out
 from robustfeat.corpora.writer import condition_label
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions
-from robustfeat.io.datadir import DataDir
+from robustfeat.io.datadir import DataDir, warn_of_warps
 
 
 def file_stamp(path: str) -> str:
@@ -91,6 +91,7 @@ def _split(folder: str, condition: str, options: AudioOptions) -> Split:
         raise UserError(
             f"{folder}: there is no file 'text'.\nTraining and scoring both need transcripts."
         )
+    warn_of_warps(folder)
 
     def load(utts: Sequence[str]) -> Iterator[tuple[str, Audio]]:
         return data.subset(utts).audio(options)

@@ -22,7 +22,7 @@ from robustfeat.frontend.skipping import check_losses
 from robustfeat.frontend.system import System
 from robustfeat.io.ark import ark_writer, read_scp
 from robustfeat.io.atomic import atomic_dir, atomic_file
-from robustfeat.io.datadir import DataDir
+from robustfeat.io.datadir import SKIPPED, DataDir
 from robustfeat.io.textfile import list_ids, read_table, write_table
 from robustfeat.jobs.late_files import wait_for_files
 from robustfeat.jobs.lock import locked
@@ -66,6 +66,7 @@ def make_feats(plan: Plan, cmd: str, log_dir: Path | None, feat_dir: Path | None
             lost = _merge(plan_file, len(shares), data, plan.strict)
             _move_aside(folder)
         done = read_table(store / "feats.scp")
+        _note_skipped(folder, lost)
         _install(store, folder, data, system)
         _keep_config(request, folder)
     log.info("Wrote features for %d utterances of %s.", len(done), folder)
@@ -143,6 +144,13 @@ def _move_aside(folder: Path) -> None:
         if (folder / name).exists():
             (folder / ".backup").mkdir(exist_ok=True)
             (folder / name).replace(folder / ".backup" / name)
+
+
+def _note_skipped(folder: Path, lost: list[str]) -> None:
+    if lost:
+        write_table(folder / SKIPPED, dict.fromkeys(lost, ""))
+    else:
+        (folder / SKIPPED).unlink(missing_ok=True)
 
 
 def _install(store: Path, folder: Path, data: DataDir, system: System) -> None:

@@ -1,5 +1,6 @@
 """A Kaldi data directory: wav.scp, and where present segments, text, utt2spk and spk2utt."""
 
+import logging
 import shlex
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -19,8 +20,12 @@ from robustfeat.io.textfile import (
 )
 from robustfeat.io.wavscp import iter_entries
 
+log = logging.getLogger(__name__)
+
 T = TypeVar("T")
 
+# The utterances that `make-feats` could not use. It tells their absence from a stale feats.scp.
+SKIPPED = "skipped_utterances"
 _MAX_PROBLEMS = 20  # in one error; `robustfeat validate` lists the rest
 
 
@@ -125,6 +130,15 @@ class DataDir:
         """The line of wav.scp that lists a recording, for messages."""
         name = Path(self.path or "", "wav.scp")
         return f"{name}:{self.lines[recording]}" if recording in self.lines else str(name)
+
+
+def warn_of_warps(folder: str | Path) -> None:
+    """For a caller that does not apply the VTLN factors that Kaldi's scripts would."""
+    for name in ("spk2warp", "utt2warp"):
+        if Path(folder, name).exists():
+            log.warning(
+                "%s is not applied here. `robustfeat make-feats` applies it.", Path(folder, name)
+            )
 
 
 def _pick(table: Mapping[str, T], keys: Iterable[str]) -> dict[str, T]:

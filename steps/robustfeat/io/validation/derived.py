@@ -1,6 +1,7 @@
 """Checks that features, CMVN statistics and lengths belong to the audio that is listed now."""
 
 import math
+import shlex
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,6 +10,7 @@ import numpy as np
 
 from robustfeat.errors import UserError
 from robustfeat.io.ark import EntryReader
+from robustfeat.io.datadir import SKIPPED
 from robustfeat.io.limits import MIN_RATE
 from robustfeat.io.matrices import Array
 from robustfeat.io.textfile import read_lines
@@ -31,6 +33,11 @@ def check_derived(found: Findings) -> None:
 def _check_features(found: Findings) -> None:
     if (table := found.reader.table("feats.scp")) is None:
         return
+    found.skipped = (found.reader.table(SKIPPED) or {}).keys() - table.keys()
+    skipped = sorted(found.skipped & found.data.utt2spk.keys())
+    removal = shlex.join(["utils/fix_data_dir.sh", str(found.path)])
+    advice = f"Kaldi's scripts want them removed: {removal}"
+    found.warn("feats.scp", "make-feats skipped", skipped, advice)
     for key, matrix in _arrays(found, "feats.scp", table):
         found.moments[key] = np.append(len(matrix), matrix.sum(axis=0, dtype=np.float64))
     dims = {key: len(moments) - 1 for key, moments in found.moments.items() if moments[0]}
@@ -80,7 +87,7 @@ def _check_cmvn(found: Findings) -> None:
     missing = [
         name
         for name, keys in groups.items()
-        if name not in table and any(map(found.has_a_frame, keys))
+        if name not in table and any(map(found.should_have_features, keys))
     ]
     found.error("cmvn.scp", "stale: it lacks", missing, _renew("cmvn.scp"))
     extra = [name for name in table if name not in groups]
@@ -127,9 +134,9 @@ def _arrays(found: Findings, name: str, table: dict[str, str]) -> Iterator[tuple
 
 
 def _check_ids(found: Findings, name: str, table: dict[str, str]) -> None:
-    """A derived table covers the utterances, except those too short for a frame."""
+    """A derived table covers the utterances, except those that were skipped or are too short."""
     known = found.reader.lines.get("segments") or found.reader.lines.get("wav.scp", {})
-    missing = [k for k in known if k not in table and found.has_a_frame(k)]
+    missing = [k for k in known if k not in table and found.should_have_features(k)]
     found.error(name, "stale: it lacks", missing, _renew(name))
     extra = [key for key in table if key not in known]
     found.error(name, "stale: it has unknown utterances", extra, _renew(name))

@@ -25,9 +25,13 @@ class Findings:
         self.rates: dict[int, list[str]] = {}  # the recordings at each rate
         self.frame_length = FRAME_LENGTH  # seconds; more, if the features have longer frames
         self.moments: dict[str, Array] = {}  # per utterance: frames, then each dimension's sum
+        self.skipped: set[str] = set()  # by make-feats
 
     def has_a_frame(self, utterance: str) -> bool:
         return self.durations.get(utterance, 0) >= self.frame_length
+
+    def should_have_features(self, utterance: str) -> bool:
+        return self.has_a_frame(utterance) and utterance not in self.skipped
 
     @contextmanager
     def noting(self, where: str) -> Iterator[None]:

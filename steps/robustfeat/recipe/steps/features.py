@@ -11,7 +11,7 @@ from robustfeat.frontend.batch import sharing
 from robustfeat.frontend.utterances import utterances
 from robustfeat.io.ark import ark_writer
 from robustfeat.io.audio import Audio, AudioOptions, resample
-from robustfeat.io.datadir import DataDir
+from robustfeat.io.datadir import DataDir, warn_of_warps
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging
 from robustfeat.recipe.code import code_of_steps
@@ -51,6 +51,8 @@ def audio_at(rate: int, data: DataDir, no_pipes: bool) -> Iterator[tuple[str, Au
 
 
 def make_features(folders: Folders, no_pipes: bool, nj: int) -> Work:
+    for data in folders.sets:
+        warn_of_warps(data)
     owners = {system.statics_root: system for system in folders.systems}
     tasks = []
     for group in groups(owners.values()):
