@@ -101,8 +101,9 @@ def test_only_an_untouched_earlier_result_is_replaced(cli, kit, source, tmp_path
 def test_warps_and_genders_go_with_the_copy(cli, kit, source, tmp_path):
     warps = dict.fromkeys(kit.table(source / "utt2spk").values(), "0.88")
     (source / "spk2warp").write_text("".join(f"{speaker} 0.88\n" for speaker in warps))
+    target = tmp_path / "dst"
     for _ in range(2):
-        assert corrupt(cli, source, target := tmp_path / "dst").code == 0
+        assert corrupt(cli, source, target).code == 0
         assert kit.table(target / "spk2warp") == warps
     (target / "spk2warp").write_text("mine 1.1\n")
     assert "holds spk2warp" in corrupt(cli, source, target).err
