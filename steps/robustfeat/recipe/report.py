@@ -25,8 +25,10 @@ _MOST_AUDIO_BYTES = 2_000_000  # a minute at 16 kHz; the report must stay easy t
 
 def write_html(root: Path, results: Results, tests: Sequence[Path], with_audio: bool) -> None:
     """tests: the data directories in which the examples' audio is found."""
-    sweeps = [read_sweep(file) for file in sorted(root.glob("sweeps/*/sweep.json"))]
-    inputs = [results, sweeps, with_audio]
+    sweep_files = sorted(root.glob("sweeps/*/sweep.json"))
+    sweeps = [read_sweep(file) for file in sweep_files]
+    # A sweep's bytes stand for it, since a fingerprint cannot hold its tables keyed by SNR.
+    inputs = [results, [file.read_bytes() for file in sweep_files], with_audio]
     output = Output(root / "report_files", inputs, code_of("recipe.report"))
     if is_current(output) and (root / "report.html").exists():
         return
