@@ -4,7 +4,8 @@ import msgspec
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.io.yamlfile import convert, read_yaml
+from robustfeat.home import bundled_root
+from robustfeat.io.yamlfile import convert, read_shipped_yaml, read_yaml
 
 
 class Noise(msgspec.Struct):
@@ -100,3 +101,14 @@ def test_bad_settings_are_placed(load, text, message):
     with pytest.raises(UserError) as caught:
         convert(load(text), Settings, "f")
     assert message in str(caught.value)
+
+
+def test_the_quick_reader_of_shipped_files_agrees_and_explains_an_edit_alike(tmp_path):
+    files = list(bundled_root().glob("conf/systems/*.yaml"))
+    assert files and all(read_shipped_yaml(file) == read_yaml(file) for file in files)
+    (edited := tmp_path / "edited.yaml").write_text("a: {b: 1e-3, c: 010}")
+    assert read_shipped_yaml(edited) == {"a": {"b": 0.001, "c": 10}}
+    for text in ("a: 1\na: 2", "a: 1\nb: ]"):
+        edited.write_text(text)
+        with pytest.raises(UserError, match=r"edited\.yaml:2"):
+            read_shipped_yaml(edited)

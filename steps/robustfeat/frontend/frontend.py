@@ -313,6 +313,6 @@ def checked_frontend(
 
 
 def _probe(system: System, rate: int) -> Utterance:
-    """A few frames of noise."""
+    """A few frames of a chirp so fast that it sounds like noise. `np.random` is slow to import."""
     length = 4 * max(system.framing.length(rate), system.framing.shift(rate))
-    return Utterance(100 * np.random.default_rng(0).standard_normal(length, np.float32), rate)
+    return Utterance(100 * np.sin(np.arange(length) ** 2).astype(np.float32), rate)

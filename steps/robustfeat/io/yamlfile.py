@@ -2,6 +2,7 @@
 
 import functools
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,21 +22,42 @@ _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-class _Loader(yaml.SafeLoader):
+def _resolve(loader: Any, kind: Any, value: Any, implicit: Any) -> str:
     """Numbers are decimal. In YAML 1.1, 1e-3 is text, 010 is eight and 1:30 is ninety."""
-
-    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
-        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
-        if kind is not yaml.ScalarNode or not implicit[0]:
-            return tag
-        if _INTEGER.fullmatch(value):
-            return _TAG + "int"
-        if _FLOAT.fullmatch(value) or value.lower().lstrip("+-") == ".inf":
-            return _TAG + "float"
-        return tag if tag.removeprefix(_TAG) in ("bool", "null", "merge") else _TAG + "str"
+    tag = yaml.resolver.Resolver.resolve(loader, kind, value, implicit)  # type: ignore[no-untyped-call]
+    if kind is not yaml.ScalarNode or not implicit[0]:
+        return tag
+    if _INTEGER.fullmatch(value):
+        return _TAG + "int"
+    if _FLOAT.fullmatch(value) or value.lower().lstrip("+-") == ".inf":
+        return _TAG + "float"
+    return tag if tag.removeprefix(_TAG) in ("bool", "null", "merge") else _TAG + "str"
 
 
-_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+class _Loader(yaml.SafeLoader):
+    resolve = _resolve
+
+
+class _QuickLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """libyaml's parser, if PyYAML has it. Its messages are poorer, and deep nesting crashes it."""
+
+    resolve = _resolve
+
+
+for _class in (_Loader, _QuickLoader):
+    _class.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+
+
+def read_shipped_yaml(path: Path) -> Any:
+    """`read_yaml` for a file of our own, in a fifth of the time. Every command reads several."""
+    with suppress(yaml.YAMLError, OSError, ValueError, LookupError, OverflowError, UserError):
+        text = path.read_text("utf-8")
+        if "\t" not in text and "\xa0" not in text:
+            loader = _QuickLoader(text)
+            if (root := loader.get_single_node()) is not None:
+                _check_nodes(root, path)
+                return loader.construct_document(root)
+    return read_yaml(path)  # it was edited, and this says what is wrong
 
 
 def read_yaml(path: str | Path) -> Any:
