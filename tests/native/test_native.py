@@ -9,6 +9,7 @@ import pytest
 
 from robustfeat.dsp.entropy.histograms import histograms
 from robustfeat.dsp.noise_tracking import minimum_tracker
+from robustfeat.dsp.normalisation.qlsmn import qlsmn
 from robustfeat.dsp.reliability.energy_selection import energy_measure
 from robustfeat.dsp.reliability.harmonicity import harmonic_score
 from robustfeat.dsp.spectra.deltas import add_deltas
@@ -35,6 +36,7 @@ METHODS = {
     "power": lambda x: power_spectrum(x, 8000),
     "bands": lambda x: usual(x) @ mel_filters(129, 8000, 23, 64, 0),
     "energy": lambda x: frame_energy(x, 8000),
+    "q-log": lambda x: qlsmn(x[:60].reshape(20, 3) ** 2, 0.7),
     "deltas": lambda x: add_deltas(x[:60].reshape(20, 3), (3, 2)),
     "tracker": tracked,
     "selection": lambda x: energy_measure(x, 8000, 100, 0.1),

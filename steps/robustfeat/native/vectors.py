@@ -1,4 +1,4 @@
-"""Teaches Numba the functions of `lanes.py`, as LLVM's vector instructions.
+"""Teaches Numba the functions of `lanes.py` and `short_lanes.py`, as LLVM's vector instructions.
 
 Numba vectorises long, simple loops by itself, but neither butterflies nor transpositions.
 """
@@ -6,6 +6,7 @@ Numba vectorises long, simple loops by itself, but neither butterflies nor trans
 import inspect
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -13,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from robustfeat.native import lanes
+from robustfeat.native import lanes, short_lanes
 from robustfeat.native.lanes import LANES, TILE_ROWS
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -21,16 +22,18 @@ _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 
 class _LanesType(types.Type):
-    pass
+    def __init__(self, count: int) -> None:
+        super().__init__(f"lanes{count}")  # type: ignore[no-untyped-call]
+        self.vector = ir.VectorType(ir.FloatType(), count)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)  # type: ignore[no-untyped-call]
+        super().__init__(manager, numba_type, numba_type.vector)  # type: ignore[no-untyped-call]
 
 
-_LANES = _LanesType("lanes")
+_LANES = _LanesType(LANES)
 _ARRAY, _PLACE, _NUMBER = types.Array, types.Integer, types.Number
 
 
@@ -43,13 +46,17 @@ def _define(
 ) -> None:
     """`emit(builder, *arguments)` gets arrays as pointers, and numbers spread over the lanes.
 
-    `dtypes` are those of the array arguments, in order.
+    `dtypes` are those of the array arguments, in order. A `result` of None stands for the kind of
+    lanes that it was given.
     """
 
     def typer(*given: Any) -> Any:
         fits = len(given) == len(kinds) and all(map(isinstance, given, kinds))
         found = tuple(each.dtype for each in given if isinstance(each, _ARRAY))
-        return result if fits and found == dtypes[: len(found)] else None
+        widths = {each for each in given if isinstance(each, _LanesType)}
+        if not fits or found != dtypes[: len(found)] or len(widths) > 1:
+            return None
+        return widths.pop() if result is None else result
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         arguments = []
@@ -59,7 +66,8 @@ def _define(
             elif kind is _PLACE:
                 value = context.cast(builder, value, given, types.int64)
             elif kind is _NUMBER:
-                value = _spread(builder, context.cast(builder, value, given, types.float32))
+                number = context.cast(builder, value, given, types.float32)
+                value = _spread(builder, number, signature.return_type.vector)
             arguments.append(value)
         value = emit(builder, *arguments)
         return context.get_dummy_value() if result is types.none else value
@@ -75,40 +83,46 @@ def _positional(count: int) -> inspect.Signature:
 
 
 def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(a, b, _INDICES(order))
+    return builder.shuffle_vector(a, b, ir.VectorType(_INDICES.element, len(order))(order))
 
 
-def _spread(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(_VECTOR(None), number, _INDICES.element(0))
-    return _shuffle(builder, first, first, [0] * LANES)
+def _spread(builder: Any, number: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), number, _INDICES.element(0))
+    return _shuffle(builder, first, first, [0] * vector.count)
 
 
-def _pointer(builder: Any, array: Any, place: Any) -> Any:
-    return builder.bitcast(builder.gep(array, [place]), _VECTOR.as_pointer())
+def _pointer(builder: Any, array: Any, place: Any, vector: Any) -> Any:
+    return builder.bitcast(builder.gep(array, [place]), vector.as_pointer())
 
 
-def _load(builder: Any, array: Any, place: Any) -> Any:
-    return builder.load(_pointer(builder, array, place), align=4)
+def _load(vector: Any, builder: Any, array: Any, place: Any) -> Any:
+    return builder.load(_pointer(builder, array, place, vector), align=4)
 
 
 def _store(builder: Any, array: Any, place: Any, values: Any) -> None:
-    builder.store(values, _pointer(builder, array, place), align=4)
+    builder.store(values, _pointer(builder, array, place, values.type), align=4)
 
 
-def _transpose(builder: Any, *arguments: Any) -> None:
-    """Each round swaps one bit of the row's number with that bit of the column's."""
+def _transpose(vector: Any, builder: Any, *arguments: Any) -> None:
+    """First each square of four by four within itself, and then those squares."""
     source, start, stride, target, target_start, target_stride = arguments
+    count = vector.count
 
     def place(start: Any, stride: Any, row: int) -> Any:
         return builder.add(start, builder.mul(stride, stride.type(row)))
 
-    rows = [_load(builder, source, place(start, stride, row)) for row in range(LANES)]
-    for bit in (1, 2, 4, 8):
-        low = [LANES + n - bit if n & bit else n for n in range(LANES)]
+    rows = [_load(vector, builder, source, place(start, stride, row)) for row in range(count)]
+    # To interleave halves of two fours is one instruction. Done twice, it transposes.
+    low = [n // 4 * 4 + n % 4 // 2 + n % 2 * count for n in range(count)]
+    for _ in range(2):
+        pairs = [(rows[first], rows[first + 2]) for first in range(count) if first % 4 < 2]
+        rows = [_shuffle(builder, *two, [n + up for n in low]) for two in pairs for up in (0, 2)]
+    for bit in (4, 8)[: count // 8]:  # swap this bit of the row's number with the column's
+        low = [count + n - bit if n & bit else n for n in range(count)]
         orders = {0: low, bit: [n + bit for n in low]}
         rows = [
             _shuffle(builder, rows[row & ~bit], rows[row | bit], orders[row & bit])
-            for row in range(LANES)
+            for row in range(count)
         ]
     for row, values in enumerate(rows):
         _store(builder, target, place(target_start, target_stride, row), values)
@@ -162,11 +176,14 @@ def _choice(comparison: str) -> Callable[..., Any]:
 
 def register() -> None:
     both = (_LanesType, _LanesType)
-    _define(lanes.full, _LANES, (_NUMBER,), lambda builder, values: values)
+    for module in (lanes, short_lanes):
+        kind = _LanesType(module.LANES)
+        _define(module.full, kind, (_NUMBER,), lambda builder, values: values)
+        _define(module.load, kind, (_ARRAY, _PLACE), partial(_load, kind.vector))
+        _define(module.store, types.none, (_ARRAY, _PLACE, _LanesType), _store)
+        square = (_ARRAY, _PLACE, _PLACE) * 2
+        _define(module.transpose, types.none, square, partial(_transpose, kind.vector))
     _define(lanes.ramp, _LANES, (), lambda builder: _VECTOR(list(map(float, range(LANES)))))
-    _define(lanes.load, _LANES, (_ARRAY, _PLACE), _load)
-    _define(lanes.store, types.none, (_ARRAY, _PLACE, _LanesType), _store)
-    _define(lanes.transpose, types.none, (_ARRAY, _PLACE, _PLACE) * 2, _transpose)
     tile = (_ARRAY, _PLACE, _ARRAY, _PLACE, _PLACE, _ARRAY, _PLACE, _PLACE)
     dtypes = (types.int16, types.int16, types.float32)
     _define(lanes.integer_tile, types.none, tile, _integer_tile, dtypes)
@@ -181,4 +198,4 @@ def register() -> None:
     }.items():
         for function in operators:
             for kinds in (both, (_LanesType, _NUMBER), (_NUMBER, _LanesType)):
-                _define(function, _LANES, kinds, _arithmetic(instruction))
+                _define(function, None, kinds, _arithmetic(instruction))

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array, Spectrogram, floating
+from robustfeat.dsp.spectra.logarithm import floored_log
+from robustfeat.native.elementary import expm1
 from robustfeat.native.kernel import Kernel
 
 
@@ -25,11 +27,14 @@ def qlog_mean(power: Spectrogram, q: float | Array) -> Array:
     # log_q x = expm1((1 - q) ln x) / (1 - q) stays exact as q nears 1. Taking out the geometric
     # mean first keeps the argument small, whatever the bin's gain.
     order = np.maximum(1 - np.asarray(q, np.float64), 1e-12)
-    logs = _floored_over(floating(power), 1)
-    np.log(logs, out=logs)
+    logs = floored_log(floating(power))
     centre = _column_means(logs).astype(logs.dtype)
-    _shift_and_scale(logs, centre, np.full_like(centre, order))
-    excess = _column_means(np.expm1(logs, out=logs))
+    factors = np.full_like(centre, order)
+    if logs.dtype == np.float32:
+        _scaled_expm1(logs, centre, factors)
+    else:
+        logs = np.expm1((logs - centre) * factors)
+    excess = _column_means(logs)
     return np.exp(centre + np.log1p(excess) / order)
 
 
@@ -60,10 +65,10 @@ def _floor_and_divide(power: Spectrogram, divisors: Array, result: Spectrogram) 
 
 
 @Kernel
-def _shift_and_scale(x: Array, origins: Array, factors: Array) -> None:
+def _scaled_expm1(x: Array, origins: Array, factors: Array) -> None:
     for m in range(len(x)):
         for k in range(len(origins)):
-            x[m, k] = (x[m, k] - origins[k]) * factors[k]
+            x[m, k] = expm1((x[m, k] - origins[k]) * factors[k])
 
 
 def _column_means(x: Array) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array, Mask, Waveform
 from robustfeat.dsp.spectra.framing import frame_length, frame_shift, frames_of, num_frames
+from robustfeat.native.elementary import log
 from robustfeat.native.kernel import Kernel, helper
 from robustfeat.native.lanes import LANES, full, load, total
 
@@ -55,7 +56,6 @@ def energy_measure(samples: Waveform, rate: int, window_ms: float, k: float) -> 
     if len(measure):
         samples, level = np.asarray(samples, np.float32), np.empty(len(samples), np.float32)
         _local_energy(samples, round(window_ms * rate / 2000), _BLOCK, level)
-        np.log10(level, out=level)
         _share_above(level, float(k), frame_length(rate), frame_shift(rate), _BLOCK, measure)
     return measure
 
@@ -104,7 +104,7 @@ def _local_energy(samples: Waveform, reach: int, block: int, level: Array) -> No
             level[n] = running * scale
             n += 1
     for n in range(len(level)):
-        level[n] = max(level[n], np.float32(_FLOOR))
+        level[n] = log(max(level[n], np.float32(_FLOOR)))  # μ − Kσ is the same in any unit
 
 
 @Kernel

@@ -72,4 +72,4 @@ def mel_filters(
             f"{empty} of the {bands} bands hold no FFT bin at {rate} Hz; "
             "use fewer bands or a larger fft_size"
         )
-    return weights.astype(np.float32)
+    return weights.astype(np.float32, order="F")  # kernels read one band at a time

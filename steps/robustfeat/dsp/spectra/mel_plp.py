@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features, Spectrogram
+from robustfeat.dsp.spectra.logarithm import floored_log
 from robustfeat.native.kernel import Kernel
 from robustfeat.native.lanes import LANES, full, load, maximum, scratch, store, whole
 
@@ -28,8 +29,8 @@ def mel_plp(
     if order > 2 * bands + 1:
         raise ValueError(f"{bands} bands are too few for a model of order {order}")
     loudness = np.ones((whole(frames), bands), np.float32)  # the kernel takes whole lanes
-    loudness[:frames] = np.maximum(power * _equal_loudness(centres_hz), _POWER_FLOOR)
-    loudness = np.exp(compression * np.log(loudness))  # several times as fast as a power
+    loudness[:frames] = power * _equal_loudness(centres_hz)
+    loudness = np.exp(compression * floored_log(loudness, _POWER_FLOOR))  # faster than a power
     autocorrelation = _cosine_transform(bands, order) @ loudness.T
     cepstra = np.empty((order + 1, len(loudness)), np.float32)
     _all_pole_cepstra(autocorrelation, scratch(order + 1), cepstra)

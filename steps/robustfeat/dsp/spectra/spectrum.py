@@ -8,13 +8,15 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array, Spectrogram, Waveform
 from robustfeat.dsp.spectra.framing import blocks, frame_length, frame_shift, num_frames
-from robustfeat.native.fft import bit_reversal, fft, get, roots_of_unity
+from robustfeat.native import lanes, short_lanes
+from robustfeat.native.fft import bit_reversal, helpers_for, roots_of_unity
 from robustfeat.native.kernel import Kernel, helper
-from robustfeat.native.lanes import LANES, Lanes, full, load, scratch, store, transpose
+from robustfeat.native.short_lanes import LANES, Lanes, full, load, store, transpose
 
 Window = Literal["hamming", "hanning", "povey", "blackman", "rectangular", "sine"]
 BLACKMAN_COEFF = 0.42
 _NO_FILTERS = np.empty((0, 0), np.float32)
+_get, _, _, _fft = helpers_for(short_lanes)
 
 
 @cache
@@ -81,9 +83,9 @@ class Periodogram(NamedTuple):
             self.remove_dc,
             roots_of_unity(size),
             bit_reversal(size // 2),
-            filters,
+            filters.T,
             np.empty((bands, 2), np.int64),
-            scratch(size + size // 2 + 1 + bands),
+            np.empty((size + size // 2 + 2 + bands) * LANES, np.float32),
             result,
         )
         return result[:frames]
@@ -140,12 +142,10 @@ def periodogram(
 
 def frame_energy(samples: Waveform, rate: int, *, remove_dc: bool = True) -> Array:
     """Each frame's sum of squares, before pre-emphasis and the window: (frames,)."""
-    frames, shift, length = num_frames(len(samples), rate), frame_shift(rate), frame_length(rate)
-    if length < LANES:
-        raise ValueError(f"a frame has only {length} samples at {rate} Hz")
-    energy = np.empty(max(frames, LANES), np.float32)
-    _energy(_fill_lanes(samples, shift, length), shift, remove_dc, scratch(length), energy)
-    return energy[:frames]
+    energy = np.empty(num_frames(len(samples), rate), np.float32)
+    samples = np.asarray(samples, np.float32)
+    _energy(samples, frame_shift(rate), frame_length(rate), remove_dc, energy)
+    return energy
 
 
 def dither(samples: Waveform, deviation: float) -> Waveform:
@@ -160,31 +160,102 @@ def _fill_lanes(samples: Waveform, shift: int, length: int) -> Waveform:
     return np.asarray(np.pad(samples, (0, missing)) if missing > 0 else samples, np.float32)
 
 
+@Kernel
+def _energy(samples: Waveform, shift: int, length: int, remove_dc: bool, energy: Array) -> None:
+    rounds = length // lanes.LANES
+    for t in range(len(energy)):
+        frame, mean = samples[t * shift :][:length], np.float32(0)
+        rest = frame[rounds * lanes.LANES :]
+        if remove_dc:
+            sums = lanes.full(0)
+            for n in range(rounds):  # from the first sample, so that a constant leaves exactly zero
+                sums += lanes.load(frame, n * lanes.LANES) - frame[0]
+            excess = lanes.total(sums)
+            for value in rest:
+                excess += value - frame[0]
+            mean = frame[0] + excess / np.float32(length)
+        squares = lanes.full(0)
+        for n in range(rounds):
+            x = lanes.load(frame, n * lanes.LANES) - mean
+            squares += x * x
+        total = lanes.total(squares)
+        for value in rest:
+            total += (value - mean) * (value - mean)
+        energy[t] = total
+
+
 @helper
-def _take_frames(
-    samples: Waveform, first: int, shift: int, length: int, remove_dc: bool, work: Array
-) -> Lanes:
-    """Put a frame in each lane, a sample to a row. Returns the offsets to take away."""
+def _take_frames(samples: Waveform, first: int, shift: int, length: int, work: Array) -> None:
+    """Put a frame in each lane, a sample to a row."""
     for n in range(0, length, LANES):
         n = min(n, length - LANES)  # here and below, the last square overlaps the one before
         transpose(samples, first * shift + n, shift, work, n * LANES, LANES)
-    if not remove_dc:
-        return full(0)
-    opening, total = load(work, 0), full(0)
-    for n in range(1, length):
-        total += load(work, n * LANES) - opening  # so that a constant leaves exactly zero
-    return opening + total / length
 
 
-@Kernel
-def _energy(samples: Waveform, shift: int, remove_dc: bool, work: Array, energy: Array) -> None:
-    for first in range(0, len(energy), LANES):
-        first = min(first, len(energy) - LANES)
-        mean, total = _take_frames(samples, first, shift, len(work), remove_dc, work), full(0)
-        for n in range(len(work)):
-            x = load(work, n * LANES) - mean
-            total += x * x
-        store(energy, first, total)
+@helper
+def _mean_of_rows(work: Array, count: int) -> Lanes:
+    """Taken from the first row, so that a constant less its mean is exactly zero."""
+    opening = load(work, 0)
+    a, b, c, d = full(0), full(0), full(0), full(0)  # one sum would wait for each addition
+    for n in range(0, count - 3, 4):
+        a += load(work, n * LANES) - opening
+        b += load(work, (n + 1) * LANES) - opening
+        c += load(work, (n + 2) * LANES) - opening
+        d += load(work, (n + 3) * LANES) - opening
+    for n in range(count // 4 * 4, count):
+        a += load(work, n * LANES) - opening
+    return opening + (a + b + c + d) / count
+
+
+@helper
+def _are_zeros(weights: Array, place: int) -> bool:
+    values = lanes.load(weights, place)
+    return bool(lanes.total(lanes.maximum(values, 0 - values)) == 0)
+
+
+@helper
+def _support(weights: Array) -> tuple[int, int]:
+    """The start and the end (exclusive) of a filter's weights that are not zero."""
+    low, high = 0, len(weights)
+    while low + lanes.LANES <= high and _are_zeros(weights, low):
+        low += lanes.LANES
+    while low + lanes.LANES <= high and _are_zeros(weights, high - lanes.LANES):
+        high -= lanes.LANES
+    while low < high and weights[low] == 0:
+        low += 1
+    while low < high and weights[high - 1] == 0:
+        high -= 1
+    return low, high
+
+
+@helper
+def _power_of_real(work: Array, bins: int, roots: Array, order: Array) -> None:
+    """From the FFT of the even and odd samples as one complex signal, to the rows after it."""
+    size, half = len(roots), len(order)
+    for k in range(min(bins, half // 2 + 1)):
+        ar, ai = _get(work, order[k])
+        br, bi = _get(work, order[np.uint64((half - k) & (half - 1))])
+        # Twice the spectra of the even samples, and of the odd ones with their delay.
+        er, ei, c, s = ar + br, ai - bi, roots[k, 0], roots[k, 1]
+        dr, di = (ai + bi) * c - (br - ar) * s, (ai + bi) * s + (br - ar) * c
+        ar, ai, br, bi = er + dr, ei + di, er - dr, ei - di
+        store(work, (size + half - k) * LANES, 0.25 * (br * br + bi * bi))
+        store(work, (size + k) * LANES, 0.25 * (ar * ar + ai * ai))
+
+
+@helper
+def _apply_filters(work: Array, source: int, filters: Array, supports: Array, target: int) -> None:
+    """`source` and `target` are the first rows of the bins and of the bands."""
+    for band in range(len(supports)):
+        low, high = supports[band, 0], supports[band, 1]
+        start, count, weights = (source + low) * LANES, high - low, filters[band, low:high]
+        even, odd = full(0), full(0)
+        for pair in range(count // 2):
+            even += load(work, start + 2 * pair * LANES) * weights[np.uint64(2 * pair)]
+            odd += load(work, start + (2 * pair + 1) * LANES) * weights[np.uint64(2 * pair + 1)]
+        if count % 2:
+            even += load(work, start + (count - 1) * LANES) * weights[np.uint64(count - 1)]
+        store(work, (target + band) * LANES, even + odd)
 
 
 @Kernel
@@ -198,48 +269,34 @@ def _power(
     order: Array,
     filters: Array,
     supports: Array,
-    work: Array,
+    memory: Array,
     result: Spectrogram,
 ) -> None:
     """The even and odd samples are the real and imaginary parts for an FFT of half the size.
 
-    `work` holds the FFT, then its power, and then the sums under any `filters`.
+    The rows of `memory` hold the FFT, then its power, and then the sums under any `filters`,
+    which are (bands, bins) here.
     """
+    work = memory[-np.int64(memory.ctypes.data) // 4 % LANES :]  # each row within a cache line
     frames, width = result.shape
-    size, half, bands = len(roots), len(order), len(supports)
-    bins, outputs = (len(filters), size + half + 1) if bands else (width, size)
+    size, half, bands, length = len(roots), len(order), len(supports), len(window)
+    bins, outputs = (filters.shape[1], size + half + 1) if bands else (width, size)
     for band in range(bands):
-        low, high = 0, bins
-        while low < high and filters[low, band] == 0:
-            low += 1
-        while low < high and filters[high - 1, band] == 0:
-            high -= 1
-        supports[band, 0], supports[band, 1] = low, high
+        supports[band, 0], supports[band, 1] = _support(filters[band])
     for first in range(0, frames, LANES):
         first = min(first, frames - LANES)
-        mean = _take_frames(samples, first, shift, len(window), remove_dc, work)
+        _take_frames(samples, first, shift, length, work)
+        mean = _mean_of_rows(work, length) if remove_dc else full(0)
         before = load(work, 0) - mean
-        for n in range(len(window)):
+        for n in range(length):
             x = load(work, n * LANES) - mean
             store(work, n * LANES, (x - preemphasis * before) * window[n])
             before = x
-        for n in range(len(window), size):
+        for n in range(length, size):
             store(work, n * LANES, full(0))
-        fft(work, half, roots)
-        for k in range(min(bins, half // 2 + 1)):
-            ar, ai = get(work, order[k])
-            br, bi = get(work, order[half - k if k else 0])
-            # Twice the spectra of the even samples, and of the odd ones with their delay.
-            er, ei, c, s = ar + br, ai - bi, roots[k, 0], roots[k, 1]
-            dr, di = (ai + bi) * c - (br - ar) * s, (ai + bi) * s + (br - ar) * c
-            ar, ai, br, bi = er + dr, ei + di, er - dr, ei - di
-            store(work, (size + half - k) * LANES, 0.25 * (br * br + bi * bi))
-            store(work, (size + k) * LANES, 0.25 * (ar * ar + ai * ai))
-        for band in range(bands):
-            total = full(0)
-            for k in range(supports[band, 0], supports[band, 1]):
-                total += load(work, (size + k) * LANES) * filters[np.uint64(k), band]
-            store(work, (outputs + band) * LANES, total)
+        _fft(work, half, roots)
+        _power_of_real(work, bins, roots, order)
+        _apply_filters(work, size, filters, supports, outputs)
         for k in range(0, width, LANES):
             k = min(k, width - LANES)
             transpose(work, (outputs + k) * LANES, LANES, result, first * width + k, width)

@@ -7,6 +7,7 @@ import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
 from robustfeat.dsp.spectra.cepstrum import dct_basis
+from robustfeat.dsp.spectra.logarithm import floored_log
 from robustfeat.dsp.spectra.mel import NO_WARP, Warp, mel_corners, mel_filters
 from robustfeat.dsp.spectra.spectrum import (
     BLACKMAN_COEFF,
@@ -120,7 +121,7 @@ class Log(Step, tag="log"):
     gives = Domain.FEATURES
 
     def apply(self, x: Array, context: Context) -> Array:
-        return np.log(np.maximum(x, ENERGY_FLOOR))
+        return floored_log(x)
 
 
 class Dct(Step, tag="dct"):
