@@ -15,7 +15,8 @@ from robustfeat.speed.report import Row, at_least, at_most, table
 from robustfeat.speed.timing import Cost
 from speechlike import speechlike, write_data_dir
 
-QUICK = ("benchmark", "--hours", "0.002", "--repeats", "1")
+SHORT = ("benchmark", "--hours", "0.002", "--repeats", "1")
+QUICK = (*SHORT, "--synthetic")
 
 
 @pytest.fixture(autouse=True)
@@ -42,11 +43,41 @@ def test_peers_that_are_not_installed_are_listed_as_absent(cli, monkeypatch, tmp
 
 def test_it_fits_systems_and_runs_kaldi_on_a_users_audio(cli, kaldi, tmp_path):
     write_data_dir(tmp_path / "data", rate=16000)
-    result = cli(*QUICK, "--rows", "pca2,mra-ss", str(tmp_path / "data"))
+    result = cli(*SHORT, "--rows", "pca2,mra-ss", str(tmp_path / "data"))
     assert "16000 Hz" in result.out
     fitted, packets, _ = rows_of(result.out)
     assert fitted[0] == "`pca2`, whole process" and fitted[5].endswith("×") and not fitted[9]
     assert packets[9].startswith("≥ 1: ")
+
+
+def test_the_default_is_real_speech_at_two_rates_with_the_targets_of_each(cli, mirror):
+    result = cli(*SHORT, "--mirror", mirror, "--rows", "heq")
+    _, wide, narrow = result.out.split("AN4's speech at ")
+    assert wide.startswith("16000 Hz") and rows_of(wide)[0][9].startswith("≥ 3: ")
+    assert narrow.startswith("8000 Hz") and rows_of(narrow)[0][9].startswith("≥ 1: ")
+
+
+def test_each_of_kaldis_systems_meets_its_own_program_under_the_same_options(
+    cli, kaldi, monkeypatch
+):
+    commands = []
+    monkeypatch.setattr(
+        timing, "of_processes", lambda given, *_: commands.extend(given) or Cost(1, 1)
+    )
+    rows = rows_of(cli(*QUICK, "--rows", "compute-plp-feats").out)
+    assert [row[4] for row in rows[:3]] == ["compute-plp-feats"] * 3
+    timed = commands[3:]  # after one run of each of ours, on one file
+    for theirs, ours in zip(timed[::2], timed[1::2], strict=True):
+        assert theirs[0].endswith("/compute-plp-feats") and ours[5] == "compute-plp-feats"
+        assert theirs[1:-3] == ours[6:-2] and theirs[-2] == ours[-2]
+    assert len({tuple(command) for command in timed}) == 6
+
+
+def test_an_outside_peer_gets_its_own_shorter_list(cli, tmp_path):
+    peer = f"counter=(wc -l < {{wavs}}; echo {{rate}}) > '{tmp_path}/seen' && touch {{ark}}"
+    result = cli(*QUICK, "--rows", "mra-ss", "--peer", peer, "--peer-minutes", "0.001")
+    assert rows_of(result.out)[-1][0].startswith("counter (not ours), on ")
+    assert (tmp_path / "seen").read_text().split() == ["1", "8000"]
 
 
 def test_two_jobs_and_start_up(cli):
@@ -62,6 +93,8 @@ def test_two_jobs_and_start_up(cli):
         (("--hours", "nan"), "--hours"),
         (("--repeats", "0"), "--repeats"),
         (("--rows", "mfcc", "no-such-folder"), "no-such-folder"),
+        (("--peer", "cat"), "is not NAME=COMMAND"),
+        (("--synthetic", "data"), "one or the other"),
     ],
 )
 def test_bad_requests_are_explained(cli, args, message):

@@ -1,10 +1,12 @@
 """The audio that everything is timed on: plain WAV files, listed over and over."""
 
+import bisect
 import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from robustfeat.dsp.spectra.framing import num_frames
@@ -30,16 +32,31 @@ class Material(NamedTuple):
     def seconds(self) -> float:
         return sum(clip.seconds for clip in self.clips)
 
+    def shortened(self, seconds: float) -> "Material":
+        """The first utterances, up to about this much."""
+        ends = list(itertools.accumulate(clip.seconds for clip in self.clips))
+        return Material(self.clips[: bisect.bisect_left(ends, seconds) + 1], self.rate)
+
     def opening(self, seconds: float) -> list[Audio]:
         """The first utterances, none of them twice, up to about this much."""
         return list(_up_to((read_audio(c.path) for c in dict.fromkeys(self.clips)), seconds))
 
 
-def prepare(data: Path | None, options: AudioOptions, seconds: float, folder: Path) -> Material:
-    """A directory's audio is copied, so that every tool reads the same files in the same way."""
-    if data is None:
+def prepare(
+    data: Path | None,
+    options: AudioOptions,
+    seconds: float,
+    folder: Path,
+    source: Iterable[Audio] | None = None,
+) -> Material:
+    """From `source`, or else from the directory `data`, or else synthetic.
+
+    The audio is copied, so that every tool reads the same files in the same way.
+    """
+    if source is None and data is None:
         source = _made_up(options.sample_rate or _DEFAULT_RATE)
-    else:
+    elif source is None:
+        assert data
         source = (audio for _, audio in DataDir.read(data).audio(options))
     framed = (audio for audio in source if num_frames(len(audio.samples), audio.rate))
     distinct, rate = [], 0
@@ -55,6 +72,16 @@ def prepare(data: Path | None, options: AudioOptions, seconds: float, folder: Pa
         if (total := total + clip.seconds) >= seconds:
             break
     return Material(clips, rate)
+
+
+def an4_speech(mirror: str | None, rate: int) -> Iterator[Audio]:
+    """AN4's training speech, which is downloaded now if it is not in the cache."""
+    from robustfeat.corpora import an4
+    from robustfeat.corpora.config import load_corpus
+
+    corpus = msgspec.structs.replace(load_corpus("an4"), sample_rate=rate)
+    train = an4.read(corpus, mirror).splits["train"]
+    return (audio for _, audio in train.load(list(train.text)))
 
 
 def write_list(path: Path, clips: Iterable[Clip]) -> Path:

@@ -1,7 +1,8 @@
 """Other tools, set to do the work of one of our systems, or the part of it that they can."""
 
+import shlex
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length, frames_of
 from robustfeat.engines.kaldi.kaldi_programs import environment
+from robustfeat.errors import UserError
 from robustfeat.frontend.steps.information import ScaleInformation
 from robustfeat.frontend.steps.wavelet import WaveletPackets
 
@@ -26,10 +28,39 @@ class Peer(NamedTuple):
     at_rate: Callable[[int], Work]  # raises ImportError if it is not installed
 
 
-def kaldi_command(wavs: Path, ark: Path, rate: int) -> list[str] | None:
+class Outside(NamedTuple):
+    """A user's own peer: a shell command that goes through a list of audio."""
+
+    name: str
+    template: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Outside":
+        name, _, template = text.partition("=")
+        if not name.strip() or "{wavs}" not in template:
+            raise UserError(
+                f"--peer {text!r} is not NAME=COMMAND, with {{wavs}} for the wav.scp.\n"
+                "For example: --peer 'pitch=compute-kaldi-pitch-feats scp:{wavs} ark:{ark}'"
+            )
+        return cls(name.strip(), template)
+
+    def command(self, wavs: Path, ark: Path, rate: int) -> list[str]:
+        line = self.template
+        for name, value in (("wavs", wavs), ("ark", ark), ("rate", rate)):
+            line = line.replace(f"{{{name}}}", shlex.quote(str(value)))
+        return ["/bin/sh", "-c", line]
+
+
+def find_kaldi(program: str = KALDI) -> str | None:
+    return shutil.which(program, path=environment()["PATH"])
+
+
+def kaldi_command(
+    wavs: Path, ark: Path, rate: int, program: str = KALDI, options: Sequence[str] = ("--dither=0",)
+) -> list[str] | None:
     """None if Kaldi is not installed."""
-    if program := shutil.which(KALDI, path=environment()["PATH"]):
-        return [program, "--dither=0", f"--sample-frequency={rate}", f"scp:{wavs}", f"ark:{ark}"]
+    if path := find_kaldi(program):
+        return [path, *options, f"--sample-frequency={rate}", f"scp:{wavs}", f"ark:{ark}"]
     return None
 
 
