@@ -13,7 +13,7 @@ whisper-base:
   extends: whisper-tiny
   about: "Whisper base's encoder, then LDA"
   features:
-    - speech-encoder: {model: openai/whisper-base, layers: [5, 6]}
+    - speech-encoder: {model: openai/whisper-base, layers: [4, 6]}
     - encoder-projection: {count: 40}
 
 whisper-small:

@@ -39,8 +39,7 @@ def _read(path: str, modified: int) -> Network:
         network = Network({name: array.astype(np.float32) for name, array in arrays.items()})
         if not all(np.isfinite(array).all() for array in network.weights.values()):
             raise ValueError("some are NaN or infinite")
-        for head in (network.features, network.gains):
-            head(np.ones((4, BANDS), np.float32))
+        network.outputs(np.ones((4, BANDS), np.float32))
     except (KeyError, ValueError) as error:
         raise UserError(
             f"{path}: these are not the network's weights ({error}).\n"

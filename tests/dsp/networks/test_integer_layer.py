@@ -14,7 +14,7 @@ def random_layer(seed, rows, inputs, outputs):
 
 
 @given(
-    st.integers(1, 23), st.sampled_from([16, 192, 512]), st.sampled_from([16, 48]), st.booleans()
+    st.integers(1, 23), st.sampled_from([16, 192, 512]), st.sampled_from([16, 41]), st.booleans()
 )
 def test_it_gives_the_product_of_floats_to_60_db(rows, inputs, outputs, rectified):
     x, weight, bias = random_layer(rows, rows, inputs, outputs)

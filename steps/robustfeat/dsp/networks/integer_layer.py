@@ -40,13 +40,15 @@ class Layer:
 
 
 class IntegerLayer(Layer):
-    """The same for a matrix of rows. Inputs and outputs must both be whole lanes."""
+    """The same for a matrix of rows. Its inputs must be whole lanes."""
 
     def __init__(self, weight: Array, bias: Array) -> None:
         super().__init__(weight, bias)
         inputs, outputs = weight.shape
-        if inputs % LANES or outputs % LANES or bias.shape != (outputs,):
+        if inputs % LANES or bias.shape != (outputs,):
             raise ValueError(f"a layer of shape {weight.shape} is not whole lanes")
+        spare = -outputs % LANES
+        weight, self._padded_bias = np.pad(weight, ((0, 0), (0, spare))), np.pad(bias, (0, spare))
         self._scales = np.maximum(np.linalg.norm(weight, axis=0), 1e-20) / np.float32(_LENGTH)
         rounded = np.rint(weight / self._scales).astype(np.int16)
         # In the order of their use: by group of outputs, pair of inputs, output, and input.
@@ -57,10 +59,10 @@ class IntegerLayer(Layer):
             raise ValueError(f"a layer of {len(self.weight)} inputs was given {x.shape}")
         rows = -(-len(x) // TILE_ROWS) * TILE_ROWS
         rounded, row_scales = np.zeros((rows, x.shape[1]), np.int16), np.zeros(rows, np.float32)
-        y = np.empty((rows, len(self.bias)), np.float32)
+        y = np.empty((rows, len(self._scales)), np.float32)
         x = np.asarray(x, np.float32)
-        _multiply(x, rounded, row_scales, self._packed, self._scales, self.bias, floor, y)
-        return y[: len(x)]
+        _multiply(x, rounded, row_scales, self._packed, self._scales, self._padded_bias, floor, y)
+        return y[: len(x), : len(self.bias)]
 
 
 def fastest_layer(weight: Array, bias: Array) -> Layer:

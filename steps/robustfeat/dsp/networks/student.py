@@ -5,6 +5,7 @@ layer's weights go by its name there, with each matrix stored as (inputs, output
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,12 @@ HEAD_SIZE = 32
 _EPSILON = 1e-5  # under the root in layer normalisation
 
 
+class Outputs(NamedTuple):
+    features: Array  # one row for each two frames, with the most telling dimension first
+    speech: Array  # for those rows: by how much the best phone's logit exceeds that of silence
+    gains: Array  # one row for each frame
+
+
 class Network:
     """Each method takes band energies, (frames, BANDS), as `student_input.py` gives them."""
 
@@ -26,8 +33,16 @@ class Network:
         self.weights = weights
         self._layers: dict[str, Layer] = {}
 
+    def outputs(self, energies: Array) -> Outputs:
+        """All that the network gives, from one pass."""
+        views, stem, joined = self._trunk(energies)
+        hidden = normalised(self._blocks("late", joined))
+        states = self._linear("states", hidden)
+        speech = states[:, 1:].max(axis=1) - states[:, 0]
+        gains = self._gains(views, stem, joined)[: len(energies)]
+        return Outputs(self._linear("features", hidden), speech, gains)
+
     def features(self, energies: Array) -> Array:
-        """One row for each two frames, with the most telling dimension first."""
         return self._linear("features", self.hidden_states(energies))
 
     def hidden_states(self, energies: Array) -> Array:
@@ -36,11 +51,13 @@ class Network:
 
     def gains(self, energies: Array) -> Array:
         """The share of each band's energy that is speech, and neither noise nor reverberation."""
-        views, stem, joined = self._trunk(energies)
+        return self._gains(*self._trunk(energies))[: len(energies)]
+
+    def _gains(self, views: Array, stem: Array, joined: Array) -> Array:
         x = self._blocks("mask", stem + self._linear("mask_stem", normalised(joined)))
         logits = self._linear("gains", normalised(x)).reshape(-1, BANDS)
         logits += self.weights["direct"] * views[:, :BANDS]
-        return 1 / (1 + np.exp(-np.clip(logits[: len(energies)], -30, 30)))
+        return 1 / (1 + np.exp(-np.clip(logits, -30, 30)))
 
     def _trunk(self, energies: Array) -> tuple[Array, Array, Array]:
         """From 100 frames a second down to 50 and to 25, and up to 50 again."""

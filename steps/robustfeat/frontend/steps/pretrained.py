@@ -8,41 +8,41 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.spectra.framing import frame_length, frame_shift, num_frames
-from robustfeat.frontend.step import Arrays, Context, Count, Domain, Example, Positive, Step
+from robustfeat.frontend.step import Arrays, Context, Count, Domain, Example, Index, Positive, Step
 from robustfeat.io.audio import Audio, resample
 
 log = logging.getLogger(__name__)
 
 _NETWORK_RATE = 16000
-_PIECE_ROWS, _OVERLAP_ROWS = 500, 48  # of 20 ms: the student takes at most 10 s at a time
 
 
 class StudentNetwork(Step, tag="student-network"):
-    """The leading `count` features of the shipped network, or of the file named by `weights`."""
+    """The pretrained network's leading `count` features, and cepstra of the speech it uncovers.
+
+    The cepstra come with two derivatives, and all is normalised. `weights` names a file that
+    `robustfeat train` wrote.
+    """
 
     accepts = (Domain.WAVEFORM,)
     gives = Domain.FEATURES
 
-    count: Count = 40
+    count: Count = 32
+    cepstra: Index = 16
     weights: str | None = None
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
-        from robustfeat.dsp.networks.timing import in_pieces, rows_at
+        from robustfeat.dsp.networks.student_features import hear, vector
+        from robustfeat.dsp.networks.student_input import SHIFT, WINDOW
+        from robustfeat.dsp.networks.timing import rows_at
         from robustfeat.frontend.student_weights import load_network
 
-        network = load_network(self.weights)
+        network, rate = load_network(self.weights), context.rate
         if self.count > (most := len(network.weights["features.bias"])):
             raise ValueError(f"the network has {most} features, not {self.count}")
-        samples = _at_network_rate(x, context.rate, WINDOW)
-        hop = 2 * SHIFT
-
-        def run(first: int, stop: int) -> Array:
-            energies = band_energies(samples[first * hop : stop * hop + WINDOW - SHIFT])
-            return network.features(energies)[: stop - first, : self.count]
-
-        rows = in_pieces(run, 1 + (len(samples) - WINDOW) // hop, _PIECE_ROWS, _OVERLAP_ROWS)
-        return rows_at(rows, (_frame_centres(len(x), context.rate) - (WINDOW + SHIFT) / 2) / hop)
+        heard = hear(network, _at_network_rate(x, rate, WINDOW), self.count, rate / 2)
+        feats = vector(heard, self.cepstra)
+        places = (_frame_centres(len(x), rate) - WINDOW / 2) / SHIFT
+        return feats if np.array_equal(places, np.arange(len(feats))) else rows_at(feats, places)
 
 
 class SpeechEncoder(Step, tag="speech-encoder"):

@@ -1,0 +1,82 @@
+"""The vector of `robust2`: the network's learnt features, and cepstra of the speech it uncovers.
+
+The learnt features say which sound is spoken, whoever speaks. The cepstra keep the spectral
+detail that the network was taught to ignore, and hold up better at the lowest SNRs.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from robustfeat.dsp.arrays import Array, Features, Mask, Waveform
+from robustfeat.dsp.networks.student import Network
+from robustfeat.dsp.networks.student_input import (
+    BANDS,
+    HIGH_HZ,
+    LOW_HZ,
+    SHIFT,
+    WINDOW,
+    band_energies,
+)
+from robustfeat.dsp.networks.timing import in_pieces, rows_at
+from robustfeat.dsp.normalisation.arma import arma
+from robustfeat.dsp.normalisation.speech_cmvn import normalise_by_speech
+from robustfeat.dsp.spectra.cepstrum import dct_basis
+from robustfeat.dsp.spectra.deltas import add_deltas
+from robustfeat.dsp.spectra.mel import hz_to_mel
+
+WIDE_BANDS = 23
+_LOWEST_WIDE_HZ = 64
+_PIECE_FRAMES, _OVERLAP_FRAMES = 1000, 96
+_LEAST_GAIN = 1e-3
+_ROOT = 0.15  # in place of the logarithm
+_REACH_FRAMES = 20  # so many frames on each side of speech count for the statistics too
+_PRIOR_FRAMES = 50
+_SMOOTHING_ORDER = 2
+
+
+class Heard(NamedTuple):
+    """What the network makes of each of its frames."""
+
+    learnt: Features
+    bands: Array  # the speech's energy in WIDE_BANDS
+    speech: Mask
+
+
+def hear(network: Network, samples: Waveform, count: int, highest_hz: float) -> Heard:
+    """From at least one frame of samples at 16 kHz, which hold nothing above `highest_hz`."""
+    pooling = _pooling(min(highest_hz, HIGH_HZ))
+
+    def run(first: int, stop: int) -> Array:
+        energies = band_energies(samples[first * SHIFT : (stop - 1) * SHIFT + WINDOW])
+        learnt, speech, gains = network.outputs(energies)
+        paired = np.hstack([learnt[:, :count], speech[:, None]])
+        bands = (energies * np.maximum(gains, _LEAST_GAIN)) @ pooling
+        return np.hstack([rows_at(paired, (np.arange(len(energies)) - 0.5) / 2), bands])
+
+    rows = in_pieces(run, 1 + (len(samples) - WINDOW) // SHIFT, _PIECE_FRAMES, _OVERLAP_FRAMES)
+    return Heard(rows[:, :count], rows[:, count + 1 :], rows[:, count] > 0)
+
+
+def vector(heard: Heard, cepstra: int) -> Features:
+    """The learnt features, then so many cepstra with two derivatives: normalised and smoothed."""
+    feats, count = heard.learnt, heard.learnt.shape[1]
+    if cepstra:
+        level = np.float32(heard.bands.mean(dtype=np.float64) + 1e-20)
+        statics = (heard.bands / level + 1e-9) ** _ROOT @ dct_basis(WIDE_BANDS, 0, cepstra, 0)
+        feats = np.hstack([feats, add_deltas(statics, (2, 2))])
+    near = np.convolve(heard.speech, np.ones(2 * _REACH_FRAMES + 1))[_REACH_FRAMES:][: len(feats)]
+    prior_frames = _PRIOR_FRAMES * (np.arange(feats.shape[1]) < count)
+    feats = normalise_by_speech(feats, near > 0, prior_frames)
+    return arma(feats, _SMOOTHING_ORDER)
+
+
+@cache
+def _pooling(highest_hz: float) -> Array:
+    """Triangles that sum the network's narrow bands to wide ones, (BANDS, WIDE_BANDS)."""
+    narrow = np.linspace(hz_to_mel(LOW_HZ), hz_to_mel(HIGH_HZ), BANDS + 2)[1:-1]
+    wide, spacing = np.linspace(
+        hz_to_mel(_LOWEST_WIDE_HZ), hz_to_mel(highest_hz), WIDE_BANDS + 2, retstep=True
+    )
+    return np.maximum(0, 1 - np.abs(narrow[:, None] - wide[1:-1]) / spacing).astype(np.float32)
