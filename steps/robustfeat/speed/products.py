@@ -62,5 +62,5 @@ def multiply_adds(weights: str | None, audio: Sequence[Audio]) -> float:
 
     seconds = sum(map(duration, audio)) / len(audio)
     frames = max(1, round(seconds * RATE / SHIFT))
-    Counting(load_network(weights).weights).features(np.ones((frames, BANDS), np.float32))
+    Counting(load_network(weights).weights).outputs(np.ones((frames, BANDS), np.float32))
     return sum(counts) * RATE / SHIFT / frames
