@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Waveform
-from robustfeat.dsp.networks.timing import in_pieces
+from robustfeat.dsp.timing import in_pieces
 from robustfeat.errors import UserError
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.band_filter import filter_bands
 from robustfeat.dsp.networks.student_input import RATE, WINDOW, band_energies
-from robustfeat.dsp.networks.timing import joined_pieces
+from robustfeat.dsp.timing import joined_pieces
 from robustfeat.errors import UserError
 from robustfeat.frontend.student_weights import load_network
 from robustfeat.io.audio import FULL_SCALE, Audio, resample, to_pcm_scale

@@ -4,8 +4,8 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.student_input import BANDS, HIGH_HZ, LOW_HZ, RATE, SHIFT, WINDOW
-from robustfeat.dsp.networks.timing import rows_at
 from robustfeat.dsp.spectra.mel import hz_to_mel
+from robustfeat.dsp.timing import rows_at
 
 _HOP_SECONDS = 0.008
 _HOPS_A_WINDOW = 4

@@ -19,12 +19,12 @@ from robustfeat.dsp.networks.student_input import (
     WINDOW,
     band_energies,
 )
-from robustfeat.dsp.networks.timing import in_pieces, rows_at
 from robustfeat.dsp.normalisation.arma import arma
 from robustfeat.dsp.normalisation.speech_cmvn import normalise_by_speech
 from robustfeat.dsp.spectra.cepstrum import dct_basis
 from robustfeat.dsp.spectra.deltas import add_deltas
 from robustfeat.dsp.spectra.mel import hz_to_mel
+from robustfeat.dsp.timing import in_pieces, rows_at
 
 WIDE_BANDS = 23
 _LOWEST_WIDE_HZ = 64

@@ -3,7 +3,7 @@
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features, Mask
-from robustfeat.dsp.networks.timing import rows_at
+from robustfeat.dsp.timing import rows_at
 
 _GROUP_FRAMES = 600  # of speech: at most so many share one mean and variance
 _BLOCK_FRAMES = 4096

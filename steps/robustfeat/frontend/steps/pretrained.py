@@ -33,7 +33,7 @@ class StudentNetwork(Step, tag="student-network"):
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.networks.student_features import hear, vector
         from robustfeat.dsp.networks.student_input import SHIFT, WINDOW
-        from robustfeat.dsp.networks.timing import rows_at
+        from robustfeat.dsp.timing import rows_at
         from robustfeat.frontend.student_weights import load_network
 
         network, rate = load_network(self.weights), context.rate
@@ -58,7 +58,7 @@ class SpeechEncoder(Step, tag="speech-encoder"):
     layers: tuple[Count, ...] = ()
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.networks.timing import rows_at
+        from robustfeat.dsp.timing import rows_at
         from robustfeat.frontend.encoders import load_encoder
 
         encoder = load_encoder(self.model)

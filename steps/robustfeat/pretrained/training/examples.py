@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.student_input import RATE, SHIFT, WINDOW, band_energies, network_input
-from robustfeat.dsp.networks.timing import rows_at
+from robustfeat.dsp.timing import rows_at
 from robustfeat.pretrained.training.corruption import Corrupter
 from robustfeat.pretrained.training.speech_store import SpeechPart
 from robustfeat.pretrained.training.teacher import HOP

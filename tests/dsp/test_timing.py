@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from robustfeat.dsp.networks.band_filter import filter_bands
 from robustfeat.dsp.networks.student_input import BANDS
-from robustfeat.dsp.networks.timing import in_pieces, rows_at
+from robustfeat.dsp.timing import in_pieces, rows_at
 
 
 @given(st.integers(1, 700), st.integers(1, 15))
