@@ -9,7 +9,7 @@ _recipe=$(dirname "${BASH_SOURCE[0]}")/..
 . "$_recipe/cmd.sh"
 
 corpus=         # digits, an4, aurora2, synth or a YAML file; left out: digits, or synth if offline
-systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,robust  # names, families and YAML files, or all
+systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,rcmvn2,robust  # names, families and YAML files, or all
 engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
 backend=gmm     # the acoustic model: gmm, gmm-tuned, tied, hybrid, tri or tri-sat
 training=clean  # the training set: clean or multi

@@ -41,3 +41,13 @@ wvd:
   about: Plain MFCC with Viterbi weighted by voicing
   extends: mfcc
   decode: {weighted: true}
+
+rcmvn2:
+  about: CMVN from the loudest share of the frames, weighted to undo what noise does to their spread
+  extends: cmvn
+  cmvn: {frames: loudest}
+
+rcmvn2-wvd:
+  about: rcmvn2, and Viterbi weighted by each frame's level above the noise
+  extends: rcmvn2
+  decode: {weighted: snr-weights}

@@ -67,7 +67,7 @@ def plot_utterance(
         if weights is not None:
             for order, stream in enumerate(weights.T):
                 _line(panels["weights"], stream, label="Δ" * order or "statics")
-            panels["weights"].set(title="Decoder weights", ylim=(0, 1.05))
+            panels["weights"].set(title="Decoder weights", ylim=(0, 1.05 * max(weights.max(), 1)))
             _legend(panels["weights"])
         _draw_features(panels["features"], frontend.compute(utterance))
         column[-1].set(xlabel="time (s)", xlim=_seconds(np.array([-0.5, frames - 0.5])))

@@ -1,7 +1,9 @@
-"""Write each frame's reliability, 0 or 1, as weights for Kaldi's compute-cmvn-stats.
+"""Write each frame's reliability as weights for Kaldi's compute-cmvn-stats.
 
-robustfeat reliability --frames energy scp:wav.scp ark:weights.ark
+robustfeat reliability --frames loudest scp:wav.scp ark:weights.ark
 compute-cmvn-stats --weights=ark:weights.ark scp:feats.scp ark:cmvn.ark
+
+`loudest` gives the weights of rcmvn2. The others give 0 or 1.
 """
 
 import argparse
@@ -13,7 +15,7 @@ from robustfeat.cli.audio_options import add_audio_options, audio_options
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("wavs", metavar="WAV-RSPECIFIER")
     parser.add_argument("weights", metavar="WEIGHTS-WSPECIFIER")
-    parser.add_argument("--frames", required=True, metavar="energy|voiced")
+    parser.add_argument("--frames", required=True, metavar="loudest|energy|voiced")
     parser.add_argument(
         "--state", type=Path, metavar="DIR", help="the state of a system that uses these frames"
     )

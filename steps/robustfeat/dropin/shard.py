@@ -85,7 +85,7 @@ def write_shard(plan_file: Path, number: int) -> None:
             audio = partial(_audio, plan, batch, rates)
             for each in extract(frontend, audio, plan.until, batch.utt2spk, batch.warps):
                 write_feats(each.utt, each.feats)
-                write_reliability(each.utt, each.selection.keep.astype("float32"))
+                write_reliability(each.utt, each.reliability)
                 utt2num_frames.write(format_entry(each.utt, str(len(each.feats))))
                 utt2dur.write(format_entry(each.utt, f"{each.seconds:.8g}"))
             utt2rate.writelines(format_entry(utt, str(rate)) for utt, rate in rates.items())

@@ -34,6 +34,7 @@ class Extracted(NamedTuple):
     feats: Features
     selection: Selection
     seconds: float
+    reliability: Array  # each frame's weight in the statistics
 
 
 def extract(
@@ -51,15 +52,17 @@ def extract(
             log.warning("with no speakers to go by, each utterance gets its own statistics.")
         else:
             for utt, utterance in _utterances(frontend, audio(), warps):
-                stats = cmvn_stats(frontend.statics(utterance), frontend.select(utterance).keep)
+                feats, keep = frontend.statics(utterance), frontend.select(utterance).keep
+                stats = cmvn_stats(feats, frontend.reliability(utterance, feats, keep))
                 speakers[utt2spk[utt]] = speakers.get(utt2spk[utt], 0) + stats
     for utt, utterance, selection in selections(frontend, audio(), warps):
         feats, keep = frontend.statics(utterance), selection.keep
+        reliability = frontend.reliability(utterance, feats, keep)
         if until != "features" and (cmvn or frontend.system.post):
             pooled = speakers[utt2spk[utt]] if speakers and utt2spk else None
-            stats = frontend.own_stats(feats, keep) if pooled is None else pooled
+            stats = frontend.own_stats(feats, reliability) if pooled is None else pooled
             feats = frontend.finish(feats, stats, keep, utterance.rate, until)
-        yield Extracted(utt, feats, selection, len(utterance.samples) / utterance.rate)
+        yield Extracted(utt, feats, selection, len(utterance.samples) / utterance.rate, reliability)
 
 
 def selections(
@@ -132,8 +135,8 @@ def _htk_kind(system: System) -> int:
 
 
 def write_reliability(frontend: Frontend, audio: Iterable[tuple[str, Audio]], weights: str) -> None:
-    chosen = selections(frontend, audio)
-    _write(((utt, each.keep.astype("float32")) for utt, _, each in chosen), open_writer(weights))
+    extracted = extract(frontend, lambda: audio, "features")
+    _write(((each.utt, each.reliability) for each in extracted), open_writer(weights))
 
 
 def selector(frames: str, state: Path | None) -> Frontend:

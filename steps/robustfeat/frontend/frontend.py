@@ -135,10 +135,11 @@ class Frontend:
         if until == "features" or not (self.system.cmvn or self.system.post):
             return statics
         keep = self.select(utterance).keep
-        return self.finish(statics, self.own_stats(statics, keep), keep, utterance.rate, until)
+        stats = self.own_stats(statics, self.reliability(utterance, statics, keep))
+        return self.finish(statics, stats, keep, utterance.rate, until)
 
-    def own_stats(self, statics: Features, keep: Mask) -> Array:
-        """What `finish` needs to normalise an utterance by itself."""
+    def own_stats(self, statics: Features, keep: Array) -> Array:
+        """What `finish` needs to normalise an utterance by itself. `keep` may hold weights."""
         return cmvn_stats(statics, keep) if self.system.cmvn else neutral_stats(statics.shape[1])
 
     def statics(self, utterance: Utterance) -> Features:
@@ -154,6 +155,16 @@ class Frontend:
         if np.count_nonzero(keep) < min(self.system.cmvn.min_frames, len(keep)):
             return Selection(everything, fell_back=True)
         return Selection(keep)
+
+    def reliability(self, utterance: Utterance, statics: Features, keep: Mask) -> Array:
+        """Each frame's weight in the statistics, as `compute-cmvn-stats --weights` takes it."""
+        if not self.system.cmvn:
+            return keep.astype(np.float32)
+        with using(self.system.framing):
+            weights = self.system.cmvn.frames.weigh(
+                statics, keep, utterance.framed(self.system.framing)
+            )
+        return np.asarray(weights, np.float32)
 
     def weights(self, utterance: Utterance) -> Array | None:
         """The decoder's weights, (frames, streams), for a system that has them."""

@@ -152,6 +152,10 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     def apply(self, x: Array, context: Context) -> Array:
         raise NotImplementedError
 
+    def weigh(self, statics: Array, keep: Mask, audio: Utterance) -> Array:
+        """For a choice of frames: each one's weight in the statistics, above 0 where it is kept."""
+        return keep
+
     def deferred(self, x: Array, context: Context) -> Any:
         """`apply`, for a next step that `only_multiplies`. The work may be left to that product."""
         return self.apply(x, context)

@@ -8,7 +8,7 @@ from robustfeat.dsp.arrays import Array
 
 
 def confidence_weight(log_ratio: Array, floor: float, slope: float) -> Array:
-    """w_t: a logistic curve of the voicing log-likelihood ratio, from `floor` up to 1."""
+    """w_t: a logistic curve of the evidence for a frame, from `floor` up to 1."""
     return floor + (1 - floor) * (1 + np.tanh(slope * log_ratio / 2)) / 2
 
 

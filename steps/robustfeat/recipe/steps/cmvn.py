@@ -70,16 +70,17 @@ class _Statistics:
         _, statics = next(self.statics)
         selection, cmvn = self.frontend.select(utterance), self.frontend.system.cmvn
         self.kept.add(selection)
-        self.write_reliability(utt, selection.keep.astype(np.float32))
+        reliability = self.frontend.reliability(utterance, statics, selection.keep)
+        self.write_reliability(utt, reliability)
         if self.write_weights and (weights := self.frontend.weights(utterance)) is not None:
             self.write_weights(utt, weights)
         if cmvn is None:
             self.write_stats(utt, neutral_stats(statics.shape[1]))
         elif cmvn.per == "utterance":
-            self.write_stats(utt, cmvn_stats(statics, selection.keep))
+            self.write_stats(utt, cmvn_stats(statics, reliability))
         else:
             self.owners[utt] = speaker
-            self.sums[speaker] = self.sums[speaker] + cmvn_stats(statics, selection.keep)
+            self.sums[speaker] = self.sums[speaker] + cmvn_stats(statics, reliability)
 
     def finish(self, out: Path) -> None:
         for utt, speaker in self.owners.items():
