@@ -1,17 +1,10 @@
 """The manual's links lead somewhere, and its citation file is whole."""
 
 import re
-from pathlib import Path
 
-import pytest
 import yaml
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def prose(page):
-    return re.sub(r"^ *```.*?^ *```", "", page.read_text(), flags=re.M | re.S)
+from manual_pages import DOCS, ROOT, every_page, prose
 
 
 def anchors(page):
@@ -25,8 +18,12 @@ def anchors(page):
     return found
 
 
+def links(page):
+    return re.findall(r"\]\(([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose(page)))
+
+
 def broken_links(page):
-    for link in re.findall(r"\]\(([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+    for link in links(page):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
         if re.match(r"\w+:", link):  # another site
@@ -46,9 +43,15 @@ def test_broken_links_are_found(tmp_path):
     assert list(broken_links(page)) == ["#not-a-heading", "other.md"]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@every_page
 def test_every_link_resolves(page):
     assert list(broken_links(page)) == []
+
+
+def test_the_index_lists_every_page():
+    index = DOCS / "README.md"
+    listed = {DOCS / link.partition("#")[0] for link in links(index)}
+    assert set(DOCS.rglob("*.md")) - listed == {index}
 
 
 def test_the_citation_file_has_the_five_papers():

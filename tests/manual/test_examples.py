@@ -1,0 +1,123 @@
+"""The tutorial's commands and the manual's Python examples run as they are printed.
+
+Only the corpus differs: the name `digits` is given to a few synthetic utterances.
+"""
+
+import importlib.util
+import json
+import os
+import re
+import subprocess
+
+import kaldiio
+import numpy as np
+import pytest
+import soundfile
+
+import robustfeat
+from manual_pages import DOCS, blocks
+from robustfeat.recipe.layout import lay_out
+
+pytestmark = pytest.mark.xdist_group("tutorial")  # on one worker, so that it is run once
+
+SMALL_DIGITS = """\
+extends: synth
+speech: {train_utterances: 60, dev_utterances: 12, test_utterances: 32}
+sets: {B: {noises: [pink], seen: true}}
+snrs: [10]
+dev_snrs: [10]
+model: {gaussians: 1, silence_gaussians: 1, iterations: 5}
+"""
+
+
+def save_files(page, folder):
+    for block in blocks(page):
+        if block.file:
+            (folder / block.file).write_text(block.code)
+
+
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    """The folder in which the tutorial was followed, in one shell, and what that printed."""
+    folder, page = tmp_path_factory.mktemp("tutorial"), DOCS / "tutorial.md"
+    lay_out(folder)
+    (folder / "conf/corpora/digits.yaml").write_text(SMALL_DIGITS)
+    common = folder / "local/common.sh"  # a second job would only add to the starts of Python
+    common.write_text(common.read_text().replace("\nnj= ", "\nnj=1 "))
+    save_files(page, folder)
+    script = "".join(block.code for block in blocks(page) if block.language == "bash")
+    # `compare` exits with 1 where a method is worse, which is a result and not a failure.
+    script = re.sub(r"(?m)^robustfeat compare .*", r"\g<0> || [ $? = 1 ]", script)
+    env = os.environ | {"ROBUSTFEAT_CACHE": str(folder / "cache"), "cmd": ""}
+    env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python many times
+    done = subprocess.run(
+        ["bash", "-ec", script], cwd=folder, env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder, done.stdout
+
+
+@pytest.fixture
+def folder(tutorial, monkeypatch):
+    monkeypatch.chdir(tutorial[0])
+    return tutorial[0]
+
+
+def test_the_tutorial_ends_with_its_own_method_beside_the_baselines(tutorial):
+    folder, printed = tutorial
+    systems = json.loads((folder / "exp/digits_quick/results.json").read_text())["systems"]
+    assert systems.keys() == {"mfcc", "cmvn", "root-cmvn"}
+    assert systems["root-cmvn"]["average"] < systems["mfcc"]["average"]
+    assert "\n%WER " in printed and "root-cmvn against cmvn" in printed
+    assert "Root.power" in (folder / "exp/digits_quick/report.html").read_text()
+    assert (folder / "exp/digits_quick/sweeps/root-cmvn.Root.power/sweep.png").exists()
+    feats = dict(kaldiio.load_ark(str(folder / "exp/root.ark")))
+    assert len(feats) == 8 and {matrix.shape[1] for matrix in feats.values()} == {39}
+
+
+def run_python_examples(with_lhotse):
+    """The first example, and then either those that need Lhotse or those that do not."""
+    names = {}
+    for block in blocks(DOCS / "python.md"):
+        if not names or ("lhotse" in block.code) == with_lhotse:
+            exec(block.code, names)
+    return names
+
+
+def test_the_python_examples_give_what_their_comments_say(folder, cli, capfd):
+    names = run_python_examples(with_lhotse=False)
+    assert "Did you mean 'cmvn'?" in capfd.readouterr().out
+    samples, rate, feats = names["samples"], names["rate"], names["feats"]
+    assert feats.dtype == np.float32 and feats.shape[1] == 39
+    assert names["statics"].shape == names["equalised"].shape == (len(feats), 13)
+    np.testing.assert_array_equal(names["fitted"](samples, rate), names["loaded"](samples, rate))
+    np.testing.assert_array_equal(names["louder"], feats)
+    assert names["cleaner"].dtype == np.float32 and names["gentler"].shape == samples.shape
+    np.testing.assert_array_equal(names["table"][names["first_id"]], feats)
+
+    wavs = "scp:data/digits_quick/test_clean/wav.scp"
+    assert cli("compute", "--system=heq", wavs, "ark:by_command.ark").code == 0
+    assert (folder / "by_command.ark").read_bytes() == (folder / "exp/heq.ark").read_bytes()
+
+    aligned = [line.split()[-1] for line in (folder / "exp/words.ctm").read_text().splitlines()]
+    assert aligned == [word for _, words in sorted(names["data"].text.items()) for word in words]
+    assert names["averages"]["cmvn"] == names["hardest"].wer  # there is one noisy test set
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("lhotse"), reason="needs the extra `lhotse`")
+def test_the_lhotse_example(folder):
+    names = run_python_examples(with_lhotse=True)
+    (cut,) = names["cuts"]
+    assert len(cut.load_features()) - len(names["feats"]) in (1, 2, 3)
+
+
+def test_the_step_that_learns_a_floor(folder):
+    save_files(DOCS / "systems.md", folder)
+    floored = robustfeat.fit("floor.yaml", "data/digits_quick/test_clean", "exp/floor")
+    path = (folder / "data/digits_quick/test_clean/wav.scp").read_text().split()[1]
+    samples, rate = soundfile.read(path)
+    c0, plain_c0 = (
+        frontend(samples, rate, until="features")[:, 0]
+        for frontend in (floored, robustfeat.load("cmvn"))
+    )
+    assert (c0 >= plain_c0 - 1e-3).all() and c0.min() > plain_c0.min() + 1
