@@ -127,6 +127,13 @@ def test_audio_at_another_rate_than_the_fit(cli):
     assert cli(*words, *advised(r"Pass (--\S+ \d+)", cli(*words).err).split()).code == 0
 
 
+@pytest.mark.parametrize("file", ["two.yaml", "TWO.YAML", "two.txt"])
+def test_a_file_with_several_systems(cli, file):
+    Path(file).write_text("a: {extends: mfcc}\nb: {extends: cmvn}\n")
+    words = ["compute", "scp:data/wav.scp", "ark:out", "--system"]
+    assert cli(*words, advised(r"Name one: (\S+),", cli(*words, file).err)).code == 0
+
+
 def test_voiced_frames_without_a_fit(cli):
     words = ["reliability", "--frames=voiced", "scp:data/wav.scp", "ark:out"]
     message = cli(*words).err.replace("DATA-DIR", "data").replace("STATE-DIR", "state")

@@ -80,7 +80,7 @@ def _material(args: argparse.Namespace, aligner: "SystemFolder") -> "Material":
     data, rate = DataDir.read(args.data), aligner.state.sample_rate
     if not data.text:
         raise UserError(f"{args.data} has no `text`.\nName a directory with transcripts.")
-    options = AudioOptions(sample_rate=rate)
+    options = AudioOptions(sample_rate=rate, set_in="nowhere")
     if not (noise := read_audio(args.noise, options).samples).any():
         raise UserError(f"{args.noise}: this noise is empty or silent.\nName another file.")
     audio = {utt: each.samples for utt, each in data.audio(options)}

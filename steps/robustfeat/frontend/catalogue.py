@@ -72,8 +72,8 @@ class Catalogue:
         if spec == "all":  # an encoder needs large downloads, so it must be asked for by name
             systems = (self._resolve(name, self._entries) for name in self._entries)
             return [system for system in systems if not has_encoder(system)]
-        if match := re.fullmatch(r"(.+\.ya?ml):([^/]+)", spec):
-            file, name = match.groups()
+        file, _, name = spec.rpartition(":")
+        if re.fullmatch(r".+\.ya?ml:[^/]+", spec) or (name and os.path.isfile(file)):
             entries = _read_entries(Path(file))
             if name not in entries:
                 raise UserError(f"{file}: has no system '{name}'. {suggest(name, entries)}")
