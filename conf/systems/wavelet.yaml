@@ -56,6 +56,16 @@ mra-st:
     - {pca: {count: 20}}
     - {log-energy: {source: subtracted}}
 
+mra2:
+  about: Wavelet packets for a GMM, as wide as mel bands, equalised and smoothed; not in the paper
+  features:
+    - {wavelet-packets: {min_relative_width: 0.09}}
+    - {qlsmn: {q: 0.5}}
+    - {power-law: {exponent: 0.1}}
+    - standardise
+    - {pca: {count: 14}}
+  post: [{deltas: {windows: [3, 2]}}, heq, {arma: {order: 2}}]
+
 jrasta:
   about: J-RASTA-PLP cepstra and energy
   features: [{power-spectrum: {preemphasis: 0}}, bark, {j-rasta: {c: 0.1}}, plp, log-energy]

@@ -40,6 +40,16 @@ def test_the_band_below_125_hz_is_dropped(rate, nodes):
     assert energies[50, nodes // 2 :].sum() < 0.01 * energies[50, nodes // 4]
 
 
+@pytest.mark.parametrize(("hz", "levels"), [(440, 6), (1440, 6), (1690, 5), (2940, 5), (3310, 4)])
+def test_mra2_sees_a_high_tone_only_in_the_wider_nodes(hz, levels):
+    """An orthogonal tree has all of a tone's energy at each level that covers it."""
+    tone = np.sin(2 * np.pi * hz / 8000 * np.arange(8000)).astype(np.float32)
+    every, kept = (output(name, 1, tone)[0][50] for name in ("mra", "mra2"))
+    assert len(kept) == 38 and np.isin(kept, every).all()
+    level_of = np.log2(np.delete(np.arange(1, 64), 31)).astype(int)[np.isin(every, kept)]
+    assert np.sum(kept / 2.0**level_of) / 0.5 == pytest.approx(levels, abs=0.45)
+
+
 def test_the_components_are_those_of_the_correlation_matrix():
     frontend = fitted("mra")
     logs = np.vstack([output("mra", 2, audio.samples)[0] for _, audio in AUDIO])

@@ -77,6 +77,15 @@ def packet_energies(
     return energies
 
 
+@cache
+def band_numbers(depth: int) -> Array:
+    """Each node's place by frequency within its level, from 0: its lower edge over its width.
+
+    Decimation mirrors a high-pass band, so the natural order is the Gray code of this one.
+    """
+    return np.concatenate([np.argsort([n ^ n >> 1 for n in range(2**k)]) for k in range(depth + 1)])
+
+
 def packet_levels(samples: Waveform, wavelet: str, depth: int) -> Iterator[Array]:
     """The coefficients of each level, (nodes, time), from the root down; zeros pad the signal."""
     for nodes, size in _padded_levels(samples, wavelet, depth):

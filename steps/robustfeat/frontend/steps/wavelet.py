@@ -21,18 +21,29 @@ class WaveletPackets(Step, tag="wavelet-packets"):
 
     The depth defaults to 5, and to 6 above 12 kHz: leaves of 125 Hz at both 8 and 16 kHz. A
     level's window is `window_ms`, or `min_coefficients` of its coefficients if that is longer.
+    Nodes narrower than `min_relative_width` times their lower edge are left out as well.
     """
 
     accepts = (Domain.WAVEFORM,)
     gives = Domain.BANDS
+    added_later = ("min_relative_width",)
 
     wavelet: str = "sym20"
     depth: Depth | None = None
     window_ms: Milliseconds = 20.0
     min_coefficients: Count = 8
+    min_relative_width: Fraction = 0.0
 
     def apply(self, x: Array, context: Context) -> Array:
-        return _without_lowest(self.energies(x, context))
+        return self.pruned(self.energies(x, context), context.rate)
+
+    def pruned(self, energies: Array, rate: int) -> Array:
+        """The first leaf, node 32 of 63, holds hum and rumble but no speech."""
+        from robustfeat.dsp.wavelets.wavelet_packets import band_numbers
+
+        unwanted = band_numbers(self.depth_at(rate)) * self.min_relative_width > 1
+        unwanted[len(unwanted) // 2] = True
+        return np.delete(energies, unwanted, axis=1)
 
     def depth_at(self, rate: int) -> int:
         return self.depth or (6 if rate > 12000 else 5)
@@ -69,7 +80,7 @@ class ThresholdedPackets(WaveletPackets, tag="thresholded-packets"):
 
     def apply(self, x: Array, context: Context) -> Array:
         noise = self.tracker.noise_power(self.energies(x, context), context)
-        energies = _without_lowest(self.energies(x, context, self.alpha * np.sqrt(noise)))
+        energies = self.pruned(self.energies(x, context, self.alpha * np.sqrt(noise)), context.rate)
         context.notes["subtracted-energy"] = row_sums(energies)
         return energies
 
@@ -116,8 +127,3 @@ class PowerLaw(Step, tag="power-law"):
 
     def apply(self, x: Array, context: Context) -> Array:
         return (x / max(float(x.mean()), ENERGY_FLOOR)) ** self.exponent
-
-
-def _without_lowest(energies: Array) -> Array:
-    """The first leaf, node 32 of 63, holds hum and rumble but no speech."""
-    return np.delete(energies, energies.shape[1] // 2, axis=1)
