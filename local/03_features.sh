@@ -9,6 +9,15 @@
 announce "Stage 3: features"
 load_settings --expect sets
 
+# Fits are always on clean speech: the methods that model noise add their own, or estimate it.
+fit_options=(--nj "$nj" --cmd "$cmd" --systems "$systems" --subdir "${sweep:+sweeps/$sweep}")
+
+# A fit is one job, and can take a minute. Those that need no alignment run beside the other work.
+if [ -n "$side_fits" ]; then
+  in_background steps/fit.sh "${fit_options[@]}" --only "$side_fits" --log-dir "$exp/log/side" \
+    "$data/train" "$exp"
+fi
+
 alignments=
 if [ -n "$phone_lexicon" ]; then
   announce "Stage 3: a phone model, whose alignments label the frames for the fits"
@@ -22,9 +31,15 @@ if [ -n "$phone_lexicon" ]; then
   announce "Stage 3: the systems"
 fi
 
-# Always on clean speech: the methods that model noise add their own, or estimate it.
-steps/fit.sh --nj "$nj" --cmd "$cmd" --systems "$systems" --alignments "$alignments" \
-  --subdir "${sweep:+sweeps/$sweep}" "$data/train" "$exp"
+steps/fit.sh "${fit_options[@]}" --leave-out "$side_fits" --alignments "$alignments" \
+  "$data/train" "$exp"
 
 steps/make_features.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" \
-  "${system_dirs[@]}" "${sets[@]}"
+  "${main_dirs[@]}" "${sets[@]}"
+
+if [ -n "$side_fits" ]; then
+  announce "Stage 3: $side_fits"
+  wait_for_background
+  steps/make_features.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" --log-dir "$exp/log/side" \
+    "${side_dirs[@]}" "${sets[@]}"
+fi

@@ -41,6 +41,24 @@ announce() {
   echo "$(date '+%H:%M:%S') $*" >&2
 }
 
+# in_background steps/NAME.sh ARGUMENTS: starts one step, which stops if the stage does.
+# wait_for_background then prints its messages, and fails if it failed.
+in_background() {
+  _background_messages=$(mktemp)
+  "$ROBUSTFEAT_ROOT/$1" "${@:2}" 2>"$_background_messages" &
+  _background=$!
+  trap 'kill "$_background" 2>/dev/null || true; rm -f "$_background_messages"' EXIT
+}
+
+wait_for_background() {
+  local status=0
+  wait "$_background" || status=$?
+  trap - EXIT
+  cat "$_background_messages" >&2
+  rm -f "$_background_messages"
+  return "$status"
+}
+
 # Checks the options, and sets the variables that the stages use:
 #   corpus         the corpus, also where the options name none
 #   data, exp      its data folder, and the experiment's folder
@@ -51,6 +69,8 @@ announce() {
 #   corpus_sets    every set that the corpus lists
 #   model          the corpus's `model:` section
 #   phone_lexicon  empty unless a system's fit needs a phone alignment; phone_model goes with it
+#   side_fits      the systems to fit in the background, if that would use idle cores;
+#                  side_dirs are their folders, and main_dirs those of the others
 # --expect names what must be there already, and must match the options: clean, sets or systems.
 load_settings() {
   # run.sh hands on what it has worked out, which saves each later stage half a second.
@@ -59,8 +79,8 @@ load_settings() {
 }
 _handed_on=${ROBUSTFEAT_SETTINGS:-}
 unset ROBUSTFEAT_SETTINGS
-declare data exp train model phone_lexicon phone_model
-declare -a system_dirs tests sets corpus_sets
+declare data exp train model phone_lexicon phone_model side_fits
+declare -a system_dirs tests sets corpus_sets side_dirs main_dirs
 
 # The stages name the steps as one would in the recipe's folder. Called from another, in which the
 # user's relative paths must keep their meaning, each of those names becomes a function.

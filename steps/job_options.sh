@@ -18,10 +18,11 @@ force=false   # also make the outputs again that still match
 . "$_steps/parse_options.sh"
 
 # run_step NAME [OPTIONS] -- FOLDERS: finds the stale outputs, and makes them as `$cmd JOB=1:$nj`.
+# It takes the script's place, so that a signal to the script reaches it. Nothing runs after it.
 run_step() {
   local step=(robustfeat step "$1" --nj="$nj" --cmd="$cmd" --log-dir="$log_dir")
   ! $force || step+=(--force)
-  "${step[@]}" "${@:2}"
+  exec "${step[@]}" "${@:2}"
 }
 
 # expect_at_least COUNT "$@"

@@ -10,6 +10,7 @@ import importlib
 import shutil
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,7 +58,9 @@ def run(args: argparse.Namespace) -> int:
         runner.run_job(work.tasks, args.queue)
         return 0
     asked = time.monotonic()
-    with locked(work.lock):
+    with ExitStack() as locks:
+        for folder in [work.lock] if isinstance(work.lock, Path) else sorted(work.lock):
+            locks.enter_context(locked(folder))
         if time.monotonic() - asked > _WAITED_SECONDS:  # another run may have changed the inputs
             forget_digests()
             work = _work(args)

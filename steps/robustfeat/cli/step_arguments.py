@@ -47,12 +47,14 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--engine": {"default": "auto"},
     "--ignore-case": _FLAG,
     "--kind": {"required": True, "choices": ("tied", "hybrid")},
+    "--leave-out": {"type": _names, "default": ""},
     "--lm-weight": {"type": _optional_number},
     "--mirror": {"default": ""},
     "--model": {"default": ""},
     "--no-graph": _FLAG,
     "--no-pipes": _FLAG,
     "--normalise-unicode": _FLAG,
+    "--only": {"type": _names, "default": ""},
     "--penalty": {"type": _optional_number},
     "--quick": _FLAG,
     "--report-audio": _FLAG,
@@ -100,7 +102,9 @@ STEPS = {
         splits=True,
     ),
     "features": Step("steps.features.make_features", "--no-pipes folders", splits=True),
-    "fit": Step("steps.fit.fit", "--systems --alignments --subdir --no-pipes data exp"),
+    "fit": Step(
+        "steps.fit.fit", "--systems --only --leave-out --alignments --subdir --no-pipes data exp"
+    ),
     "lang": Step("steps.data.prepare_lang", "--model --arpa lexicon data lang"),
     "lattices": Step("tri.lattices.make_lattices", "--search folders", splits=True),
     "prepare": Step("steps.data.prepare_corpus", "--corpus --quick --mirror --no-pipes clean"),
@@ -134,7 +138,7 @@ def as_words(step: Step, args: argparse.Namespace) -> tuple[list[str], list[str]
         words = [_word(name, item) for item in (value if isinstance(value, list) else [value])]
         if not spelling.startswith("--"):
             others += words
-        elif value is not False and value is not None and value != "":
+        elif value is not False and value not in (None, "", []):
             options.append(f"{spelling}={','.join(words)}")
     return options, others
 

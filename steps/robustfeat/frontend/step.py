@@ -21,6 +21,7 @@ The tag is its name in YAML. A step never changes `x`, which other systems may s
 import enum
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import msgspec
@@ -141,6 +142,10 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     def wants_labels(self) -> bool:
         """Whether `fit` uses `Example.labels`. The recipe then aligns the training set."""
         return False
+
+    def data_files(self) -> list[Path]:
+        """Files that `apply` reads, such as weights. The recipe reruns it when they change."""
+        return []
 
     def fit(self, examples: Iterable[Example]) -> Arrays:
         """Learn this step's state. The examples stream, and can be gone through repeatedly."""

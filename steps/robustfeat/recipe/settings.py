@@ -6,8 +6,10 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 from robustfeat.frontend.state import State
+from robustfeat.frontend.system import System
 from robustfeat.home import shown
 from robustfeat.jobs.contents import is_data_directory
+from robustfeat.jobs.local import usable_cores
 from robustfeat.jobs.stamps import Output, read_stamp
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import stale_input
@@ -23,6 +25,7 @@ def shell_variables(exp: Experiment) -> str:
         raise UserError("--systems names no system. `robustfeat systems` lists them.")
     tests = [exp.data / test.name for test in exp.tests] + _own_tests(exp)
     phones = phone_lexicon(exp)
+    side = _side_fits(exp)
     variables: Variables = {
         "corpus": exp.options.corpus,
         "data": shown(exp.data),
@@ -32,6 +35,9 @@ def shell_variables(exp: Experiment) -> str:
         "sets": [shown(data) for data in (exp.data / exp.train, exp.data / "dev", *tests)],
         "corpus_sets": [shown(exp.data / each.name) for each in exp.all_sets],
         "system_dirs": [shown(exp.folder(system)) for system in exp.systems],
+        "side_fits": ",".join(system.name for system in side),
+        "side_dirs": [shown(exp.folder(system)) for system in side],
+        "main_dirs": [shown(exp.folder(system)) for system in exp.systems if system not in side],
         "model": as_option(exp.corpus.model),
         "phone_lexicon": shown(phones) if phones else "",
         "phone_model": phone_model(exp),
@@ -42,6 +48,13 @@ def shell_variables(exp: Experiment) -> str:
         else f"{name}=({shlex.join(value)})\n"
         for name, value in variables.items()
     )
+
+
+def _side_fits(exp: Experiment) -> list[System]:
+    """The systems that can be fitted at once, if they are too few to keep the jobs busy."""
+    ready = [system for system in exp.systems if system.needs_fit and not system.wants_labels]
+    jobs = exp.options.nj or usable_cores()
+    return ready if len(ready) < min(jobs, len(exp.systems)) else []
 
 
 def _own_tests(exp: Experiment) -> list[Path]:

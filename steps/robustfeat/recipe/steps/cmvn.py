@@ -99,7 +99,8 @@ def _write(
         for system, frontend, out in zip(active, frontends, staging.values(), strict=True):
             statics = read_part(system.statics(data) / "feats.ark", utts)
             tables[out] = _Statistics(frontend, statics, out, stack)
-        for utt, utterance in utterances(audio_at(active[0].state.sample_rate, chosen, no_pipes)):
+        audio = audio_at(active[0].state.sample_rate, chosen, no_pipes)
+        for utt, utterance in utterances(audio, (), frontends[0].system.framing):
             for table in tables.values():
                 table.add(utt, chosen.utt2spk[utt], utterance)
         for out, table in tables.items():

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from robustfeat.dsp.spectra.framing import Framing
 from robustfeat.frontend.batch import sharing
 from robustfeat.frontend.utterances import utterances
 from robustfeat.io.ark import ark_writer
@@ -26,10 +27,10 @@ _SYSTEMS_A_TASK = 24  # each keeps several files open, and macOS allows a proces
 
 def groups(systems: Iterable[SystemFolder]) -> Iterator[Sequence[SystemFolder]]:
     """Groups of systems, each of which shares one reading of the audio."""
-    by_rate: dict[int, list[SystemFolder]] = defaultdict(list)
+    by_frames: dict[tuple[int, Framing], list[SystemFolder]] = defaultdict(list)
     for system in systems:
-        by_rate[system.state.sample_rate].append(system)
-    for alike in by_rate.values():
+        by_frames[system.state.sample_rate, system.state.system.framing].append(system)
+    for alike in by_frames.values():
         for start in range(0, len(alike), _SYSTEMS_A_TASK):
             yield alike[start : start + _SYSTEMS_A_TASK]
 
@@ -81,6 +82,6 @@ def _write(
             stack.enter_context(ark_writer(out / "feats.ark", out / "feats.scp"))
             for out in staging.values()
         ]
-        for utt, utterance in utterances(audio, steps):
+        for utt, utterance in utterances(audio, steps, active[0].system.framing):
             for frontend, write in zip(active, writers, strict=True):
                 write(utt, frontend.statics(utterance))

@@ -1,13 +1,14 @@
 """Each system's folder: its fitted state, and the link to its statics."""
 
+import glob
 import os
 import shutil
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from robustfeat.errors import UserError
+from robustfeat.errors import UserError, suggest
 from robustfeat.frontend import fitting
 from robustfeat.frontend.frontend import check_system
 from robustfeat.frontend.labels import read_labels
@@ -23,6 +24,8 @@ from robustfeat.recipe.code import code_of_steps
 from robustfeat.recipe.folders import STATICS, SystemFolder, link, require, select_systems
 from robustfeat.recipe.steps.step import Work
 
+_DEEPEST = 3  # folders below the experiment, as in sweeps/<sweep>/<system>
+
 
 def fit(
     systems: Sequence[str],
@@ -31,13 +34,14 @@ def fit(
     no_pipes: bool,
     data: Path,
     exp: Path,
+    only: Sequence[str] = (),
+    leave_out: Sequence[str] = (),
 ) -> Work:
     """Systems that differ only after their last fitted step share one fit."""
     parent = Path(os.path.normpath(exp / subdir))
     if exp not in (parent, *parent.parents[:2]):
         raise UserError(f"--subdir {subdir} must lie one or two folders below the experiment.")
-    if not (chosen := select_systems(systems)):
-        raise UserError("--systems names no system. `robustfeat systems` lists them.")
+    chosen = _narrowed(select_systems(systems), only, leave_out)
     alike: dict[str, dict[Path, System]] = defaultdict(dict)
     for system in chosen:
         fitted = {slot: system.lineage(slot) for slot, s in system.slots.items() if s.needs_fit}
@@ -49,7 +53,20 @@ def fit(
         make = partial(_fit, group, data, alignments, options)
         tasks.append(Task(next(iter(group.values())).name, outputs, make))
     folders = [parent / system.name for system in chosen]
-    return Work(tasks, exp, parent / "log", partial(_link_statics, exp, folders))
+    # Only these systems are locked, so that other steps can work in the experiment meanwhile.
+    locks = [exp / "shared/locks" / folder.relative_to(exp) for folder in folders]
+    return Work(tasks, locks, parent / "log", partial(link_statics, exp, folders))
+
+
+def _narrowed(systems: list[System], only: Sequence[str], leave_out: Sequence[str]) -> list[System]:
+    names = [system.name for system in systems]
+    for name in (*only, *leave_out):
+        if name not in names:
+            raise UserError(f"'{name}' is not among --systems. {suggest(name, names)}")
+    chosen = [s for s in systems if s.name in (only or names) and s.name not in leave_out]
+    if not chosen:
+        raise UserError("no system is chosen. `robustfeat systems` lists them.")
+    return chosen
 
 
 def _output(system: System, path: Path, data: Path, alignments: Path | None) -> Output:
@@ -81,15 +98,27 @@ def aligned_labels(folder: Path, name: str) -> dict[str, Labels]:
     return read_labels(states, phones, folder / "lang" / "phones.txt")
 
 
-def _link_statics(exp: Path, folders: Sequence[Path]) -> None:
-    """Give each system its `feats` link, and delete the statics that no system links to."""
+def link_statics(exp: Path, folders: Sequence[Path]) -> None:
+    """Give each system its `feats` link, and delete the statics that no system links to.
+
+    Two fits may do this at once. So a link precedes its folder, and is looked for after it.
+    """
     for folder in folders:
         statics = exp / STATICS / SystemFolder(folder).frontend.key("features")
-        statics.mkdir(parents=True, exist_ok=True)
         if (folder / "feats").is_symlink() or not (folder / "feats").exists():
             link(folder / "feats", statics)
-    links = [place for depth in (1, 2, 3) for place in exp.glob("*/" * depth + "feats")]
-    in_use = {place.resolve() for place in links}
-    for statics in (exp / STATICS).iterdir():
+        statics.mkdir(parents=True, exist_ok=True)
+    stored = list((exp / STATICS).iterdir())
+    in_use = {place.resolve() for place in _feats_links(exp, _DEEPEST)}
+    for statics in stored:
         if statics.resolve() not in in_use:
-            shutil.rmtree(statics)
+            shutil.rmtree(statics, ignore_errors=True)
+
+
+def _feats_links(folder: Path, depth: int) -> Iterator[Path]:
+    """Those of the systems' folders at most `depth` below, also where their target is missing."""
+    if (folder / "feats").is_symlink():
+        yield folder / "feats"
+    elif depth:
+        for child in glob.glob("*/", root_dir=folder):
+            yield from _feats_links(folder / child, depth - 1)

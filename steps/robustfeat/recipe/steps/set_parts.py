@@ -67,10 +67,14 @@ def set_task(
 
 
 def count_parts(sets: Sequence[Path], nj: int) -> dict[Path, int]:
-    """Enough parts that none is much more than one job's share of all the utterances."""
+    """Enough parts that none is much more than one job's share of all the utterances.
+
+    The largest sets come first, so that the jobs end at about the same time.
+    """
     sizes = {data: _count_utterances(data) for data in sets}
     share = max(_FEWEST_UTTERANCES, sum(sizes.values()) / nj)
-    return {data: max(1, round(size / share)) for data, size in sizes.items()}
+    largest_first = sorted(sets, key=sizes.__getitem__, reverse=True)
+    return {data: max(1, round(sizes[data] / share)) for data in largest_first}
 
 
 def _count_utterances(data: Path) -> int:

@@ -10,7 +10,7 @@ from robustfeat.recipe.folders import SystemFolder
 
 class Work(NamedTuple):
     tasks: Sequence[Task]
-    lock: Path  # the folder in which no other run may write meanwhile
+    lock: Path | Sequence[Path]  # the folders in which no other run may write meanwhile
     log_dir: Path | None  # None: it is too little work for jobs
     after: Callable[[], None] | None = None  # runs whether or not anything was made
 
