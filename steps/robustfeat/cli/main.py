@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 import robustfeat
-from robustfeat.errors import UserError, suggest
+from robustfeat.errors import UserError, describe, suggest
 from robustfeat.jobs.job import ONE_THREAD
 
 
@@ -84,13 +84,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("robustfeat: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
     except (UserError, OSError) as error:
-        print(f"robustfeat: error: {_describe(error)}", file=sys.stderr)
+        print(f"robustfeat: error: {describe(error)}", file=sys.stderr)
         return 1
     finally:
         log.removeHandler(lines)
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}."
-    return str(error)

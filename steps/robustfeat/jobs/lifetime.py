@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, Protocol
 
 GRACE_SECONDS = 3  # between SIGTERM and SIGKILL
 
@@ -49,37 +49,43 @@ def watchdog(last_resort: str) -> Iterator[int]:
         process.communicate(b"\n")
 
 
+class Process(Protocol):
+    def poll(self) -> int | None: ...
+
+    def wait(self) -> int | None: ...
+
+
 class ProcessGroup:
     """Processes that are stopped together with their descendants, such as whole pipelines."""
 
     def __init__(self, group_id: int) -> None:
-        self._id = group_id
-        self._members: list[subprocess.Popen[bytes]] = []
+        self.id = group_id
+        self.members: list[Process] = []
 
     def start(self, command: Sequence[str], **popen_options: Any) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
-            preexec_fn=lambda: os.setpgid(0, self._id),
+            preexec_fn=lambda: os.setpgid(0, self.id),
             **popen_options,
         )
-        self._members.append(process)
+        self.members.append(process)
         return process
 
     def stop(self) -> None:
         try:
             self._send(signal.SIGTERM)
             deadline = time.monotonic() + GRACE_SECONDS
-            while time.monotonic() < deadline and any(p.poll() is None for p in self._members):
+            while time.monotonic() < deadline and any(p.poll() is None for p in self.members):
                 time.sleep(0.01)
         finally:  # a second Ctrl-C cuts the grace short
             self._send(signal.SIGKILL)
-            for process in self._members:
+            for process in self.members:
                 process.wait()
 
     def _send(self, number: int) -> None:
         with suppress(ProcessLookupError, PermissionError):  # macOS: only zombies are left
-            os.killpg(self._id, number)
+            os.killpg(self.id, number)
 
 
 @contextmanager

@@ -1,14 +1,14 @@
 """Runs jobs on this machine."""
 
 import os
-import subprocess
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
 from robustfeat.jobs.arguments import Options
+from robustfeat.jobs.forked import ForkedJob, can_fork
 from robustfeat.jobs.job import WRAPPER, Job
-from robustfeat.jobs.lifetime import process_group
+from robustfeat.jobs.lifetime import Process, process_group
 
 CHECK_SECONDS = 0.02
 POLL_SECONDS = 0.2
@@ -22,20 +22,29 @@ def usable_cores() -> int:
 
 
 def run_local(
-    jobs: Sequence[Job], options: Options, poll: Callable[[], None] = lambda: None
+    jobs: Sequence[Job],
+    options: Options,
+    poll: Callable[[], None] = lambda: None,
+    work: Callable[[], None] | None = None,
 ) -> None:
-    """Run the jobs, one a core. The first to fail stops the others, and raises UserError."""
+    """Run the jobs, one a core. The first to fail stops the others, and raises UserError.
+
+    work: does what each job's command would do, and is used instead where that is possible.
+    """
     limit = options.max_jobs_run or usable_cores()
     for job in jobs:
         job.clear_log()
     waiting = deque(jobs)
-    running: dict[Job, subprocess.Popen[bytes]] = {}
+    running: dict[Job, Process] = {}
     next_poll = 0.0
     with process_group() as group:
         while waiting or running:
             while waiting and len(running) < limit:
                 job = waiting.popleft()
-                running[job] = group.start(["bash", "-c", job.variables() + WRAPPER])
+                if work and can_fork():
+                    running[job] = ForkedJob(job, work, group)
+                else:
+                    running[job] = group.start(["bash", "-c", job.variables() + WRAPPER])
             if time.monotonic() >= next_poll:
                 poll()
                 next_poll = time.monotonic() + POLL_SECONDS

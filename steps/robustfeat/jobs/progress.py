@@ -21,11 +21,11 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
         columns: list[str | bars.ProgressColumn]
         columns = [f"  {label}", bars.BarColumn(), bars.MofNCompleteColumn()]
         console = Console(stderr=True)
-        with bars.Progress(
-            *columns, bars.TimeElapsedColumn(), console=console, transient=True
+        with bars.Progress(  # without a thread of its own, since the jobs are forked
+            *columns, bars.TimeElapsedColumn(), console=console, transient=True, auto_refresh=False
         ) as bar:
             task = bar.add_task(label, total=total)
-            yield lambda done: bar.update(task, completed=done)
+            yield lambda done: bar.update(task, completed=done, refresh=True)
         return
 
     last_time, last_done = time.monotonic(), 0

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -80,7 +81,8 @@ def _submit(name: str, tasks: Sequence[Task], jobs: Jobs) -> None:
             queue.skip(set(range(len(pieces))) - set(pending))
             with relayed_warnings(log_file), progress(name, len(pending)) as update:
                 count = min(jobs.count, len(pending))
-                submit(jobs.cmd, count, log_file, command, lambda: update(queue.done()))
+                work = partial(queue.work, pieces)
+                submit(jobs.cmd, count, log_file, command, lambda: update(queue.done()), work)
         finally:
             shutil.rmtree(queue.folder, ignore_errors=True)
     wait_for_files(output.path / STAMP for index in pending for output in pieces[index].outputs)

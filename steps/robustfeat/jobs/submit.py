@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from robustfeat.errors import UserError, suggest
@@ -12,7 +13,6 @@ from robustfeat.jobs.slurm import run_slurm
 from robustfeat.jobs.wrapper import run_wrapper
 
 LOCAL = "robustfeat run"
-_RUNNERS = {"run": run_local, "slurm": run_slurm}
 
 
 def submit(
@@ -21,12 +21,15 @@ def submit(
     log: Path,
     command: Sequence[str],
     poll: Callable[[], None] | None = None,
+    work: Callable[[], None] | None = None,
 ) -> None:
     """Run jobs 1 to num_jobs and wait for them, calling `poll` a few times a second.
 
     The job's number replaces each argument that is exactly `JOB`, and the last `JOB` in the
     log's file name. Everything else is text. A failure raises UserError with the end of the
     job's log. SIGINT and SIGTERM stop the jobs.
+
+    work: does what the command would do in any one job. The local runner may call it instead.
     """
     try:
         words = shlex.split(cmd) or LOCAL.split()
@@ -47,10 +50,14 @@ def submit(
     if not jobs:
         return
     poll = poll or (lambda: None)
+    runners: dict[str, Callable[..., None]] = {
+        "run": partial(run_local, work=work),
+        "slurm": run_slurm,
+    }
     if Path(words[0]).name != "robustfeat":
         run_wrapper(words, jobs, log, command, poll)
-    elif (runner := "".join(words[1:2])) in _RUNNERS:
+    elif (runner := "".join(words[1:2])) in runners:
         # In this process, so that the jobs' lives are tied to the caller's.
-        _RUNNERS[runner](jobs, parse_options(words[2:]), poll)
+        runners[runner](jobs, parse_options(words[2:]), poll)
     else:
-        raise UserError(f"$cmd is '{cmd}', which runs no jobs. {suggest(runner, _RUNNERS)}")
+        raise UserError(f"$cmd is '{cmd}', which runs no jobs. {suggest(runner, runners)}")
