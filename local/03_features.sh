@@ -10,7 +10,7 @@ announce "Stage 3: features"
 load_settings --expect sets
 
 # Fits are always on clean speech: the methods that model noise add their own, or estimate it.
-fit_options=(--nj "$nj" --cmd "$cmd" --systems "$systems" --subdir "${sweep:+sweeps/$sweep}")
+fit_options=(--nj "$nj" --cmd "$cmd" --systems "$systems" --subdir "$subdir")
 
 # A fit is one job, and can take a minute. Those that need no alignment run beside the other work.
 if [ -n "$side_fits" ]; then
@@ -42,4 +42,13 @@ if [ -n "$side_fits" ]; then
   wait_for_background
   steps/make_features.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" --log-dir "$exp/log/side" \
     "${side_dirs[@]}" "${sets[@]}"
+fi
+
+if $denoise; then
+  announce "Stage 3: enhanced copies of the development and test sets"
+  steps/denoise_sets.sh --nj "$nj" --cmd "$cmd" --log-dir "$denoised_exp/log" --no-pipes "$no_pipes" \
+    --strength "$strength" "$data/dev" ${tests[@]+"${tests[@]}"} "$denoised_data"
+  steps/link_systems.sh --subdir "$subdir" "${system_dirs[@]}" "$denoised_exp"
+  use_denoised
+  steps/make_features.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${sets[@]}"
 fi

@@ -9,6 +9,11 @@
 announce "Stage 6: decoding"
 load_settings --expect sets systems
 
+if $denoise; then
+  steps/link_systems.sh --subdir "$subdir" "${system_dirs[@]}" "$denoised_exp"
+  use_denoised
+fi
+
 if [[ $backend == tri || $backend == tri-sat ]]; then
   steps/tri/make_lattices.sh --nj "$nj" --cmd "$cmd" \
     "${system_dirs[@]}" "$data/dev" ${tests[@]+"${tests[@]}"}

@@ -8,6 +8,7 @@
 . "$(dirname "$0")/common.sh"
 announce "Stage 7: scoring"
 load_settings --expect sets systems
+! $denoise || use_denoised
 
 if ! $dev_only; then
   steps/score.sh --nj "$nj" --cmd "$cmd" --corpus "$corpus" --ignore-case "$ignore_case" \
@@ -18,5 +19,6 @@ fi
 # With --dev-only there are no tests, and this prints the WER on the development set.
 if ! $no_report; then
   steps/report.sh --corpus "$corpus" --quick "$quick" --backend "$backend" --training "$training" \
-    --report-audio "$report_audio" "${system_dirs[@]}" ${tests[@]+"${tests[@]}"} "$exp"
+    --denoise "$denoise" --strength "$strength" --report-audio "$report_audio" \
+    "${system_dirs[@]}" ${tests[@]+"${tests[@]}"} "$exp"
 fi

@@ -17,6 +17,8 @@ nj=             # jobs at a time; left out: one a core
 cmd=${cmd:-}    # what runs the jobs; see cmd.sh
 quick=false     # a quarter of the test utterances and three SNRs
 dev_only=false  # leave the test sets alone, and print WER on the development set
+denoise=false   # decode enhanced copies of the sets, with the models trained on plain speech
+strength=       # of --denoise, as in `robustfeat enhance`; left out: its default
 no_pipes=false  # refuse wav.scp entries that are commands
 ignore_case=false   # score words that differ only in letter case as the same
 normalise_unicode=false  # score a composed letter as the same as the letter and a combining accent
@@ -62,7 +64,7 @@ wait_for_background() {
 # Checks the options, and sets the variables that the stages use:
 #   corpus         the corpus, also where the options name none
 #   data, exp      its data folder, and the experiment's folder
-#   system_dirs    each system's folder in $exp
+#   system_dirs    each system's folder, in $exp/$subdir
 #   train          the acoustic model's training set
 #   tests          the corpus's test sets, and any other $data/test_*; none with --dev-only
 #   sets           $train, $data/dev and the tests: all that needs features
@@ -71,16 +73,26 @@ wait_for_background() {
 #   phone_lexicon  empty unless a system's fit needs a phone alignment; phone_model goes with it
 #   side_fits      the systems to fit in the background, if that would use idle cores;
 #                  side_dirs are their folders, and main_dirs those of the others
+# With --denoise, these are the plain experiment's, and $sets has no tests; see use_denoised.
 # --expect names what must be there already, and must match the options: clean, sets or systems.
 load_settings() {
   # run.sh hands on what it has worked out, which saves each later stage half a second.
   _settings=${_handed_on:-$(robustfeat stage-settings "${options[@]}" --sweep="$sweep" "$@")}
   eval "$_settings"
 }
+
+# From here on, the variables name the enhanced sets and the experiment that decodes them.
+use_denoised() {
+  data=$denoised_data exp=$denoised_exp
+  system_dirs=("${denoised_dirs[@]}")
+  sets=("${denoised_sets[@]}")
+  tests=("${denoised_sets[@]:1}")
+}
+
 _handed_on=${ROBUSTFEAT_SETTINGS:-}
 unset ROBUSTFEAT_SETTINGS
-declare data exp train model phone_lexicon phone_model side_fits
-declare -a system_dirs tests sets corpus_sets side_dirs main_dirs
+declare data exp train model phone_lexicon phone_model side_fits subdir denoised_data denoised_exp
+declare -a system_dirs tests sets corpus_sets side_dirs main_dirs denoised_dirs denoised_sets
 
 # The stages name the steps as one would in the recipe's folder. Called from another, in which the
 # user's relative paths must keep their meaning, each of those names becomes a function.
@@ -102,6 +114,8 @@ options=(--corpus="$corpus" --systems="$systems" --engine="$engine" --backend="$
 [ -z "$nj" ] || options+=(--nj="$nj")
 ! $quick || options+=(--quick)
 ! $dev_only || options+=(--dev-only)
+! $denoise || options+=(--denoise)
+[ -z "$strength" ] || options+=(--strength="$strength")
 ! $no_pipes || options+=(--no-pipes)
 ! $ignore_case || options+=(--ignore-case)
 ! $normalise_unicode || options+=(--normalise-unicode)

@@ -11,6 +11,8 @@ corpus=             # whose name, credits and checksums the results carry
 quick=false         # mark the results as those of a quick run
 backend=gmm         # for the tables' headings
 training=clean      # for the tables' headings
+denoise=false       # mark the results as those of enhanced sets
+strength=           # that of the enhancement, if not the default
 tuned_on=dev        # the name of the data directory that steps/tune.sh was given
 report_audio=false  # put audio of a licensed or user's corpus in report.html too
 # shellcheck source=steps/job_options.sh
@@ -18,4 +20,5 @@ report_audio=false  # put audio of a licensed or user's corpus in report.html to
 expect_at_least 2 "$@"
 
 run_step report --corpus="$corpus" --quick="$quick" --backend="$backend" --training="$training" \
-  --tuned-on="$tuned_on" --report-audio="$report_audio" -- "$@"
+  --tuned-on="$tuned_on" --report-audio="$report_audio" --denoise="$denoise" \
+  --strength="$strength" -- "$@"

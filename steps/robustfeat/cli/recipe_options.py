@@ -15,6 +15,8 @@ def add_recipe_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--backend", default="gmm")
     group.add_argument("--training", default="clean", metavar="clean|multi")
     group.add_argument("--quick", action="store_true")
+    group.add_argument("--denoise", action="store_true")
+    group.add_argument("--strength", type=float, metavar="S")
     group.add_argument("--no-pipes", action="store_true")
     group.add_argument("--ignore-case", action="store_true")
     group.add_argument("--normalise-unicode", action="store_true")

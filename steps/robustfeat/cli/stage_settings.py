@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> None:
         checks[name](exp)
     if args.expect:  # until there is data, the run may yet fall back to another corpus
         exp.check_root(claim=True)
+        exp.plain.check_root(claim=True)
     if options.engine == "kaldi" or options.backend in TRI:  # now, not after an hour of features
         from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
 

@@ -44,6 +44,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--characters": _FLAG,
     "--clean-only": _FLAG,
     "--corpus": {"default": ""},
+    "--denoise": _FLAG,
     "--engine": {"default": "auto"},
     "--ignore-case": _FLAG,
     "--kind": {"required": True, "choices": ("tied", "hybrid")},
@@ -59,6 +60,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--quick": _FLAG,
     "--report-audio": _FLAG,
     "--search": {"default": ""},
+    "--strength": {"type": _optional_number},
     "--subdir": {"default": ""},
     "--systems": {"type": _names, "required": True},
     "--training": {"default": "clean"},
@@ -101,16 +103,19 @@ STEPS = {
         "--engine --backend --tuned-on --penalty --lm-weight folders",
         splits=True,
     ),
+    "denoise": Step("denoised.enhanced_sets.denoise_sets", "--strength --no-pipes sets out"),
     "features": Step("steps.features.make_features", "--no-pipes folders", splits=True),
     "fit": Step(
         "steps.fit.fit", "--systems --only --leave-out --alignments --subdir --no-pipes data exp"
     ),
     "lang": Step("steps.data.prepare_lang", "--model --arpa lexicon data lang"),
     "lattices": Step("tri.lattices.make_lattices", "--search folders", splits=True),
+    "link": Step("denoised.linked_systems.link_systems", "--subdir system_dirs exp"),
     "prepare": Step("steps.data.prepare_corpus", "--corpus --quick --mirror --no-pipes clean"),
     "report": Step(
         "publish.report",
-        "--corpus --quick --backend --training --tuned-on --report-audio folders exp",
+        "--corpus --quick --backend --training --tuned-on --report-audio --denoise --strength "
+        "folders exp",
     ),
     "score": Step(
         "steps.scores.score",

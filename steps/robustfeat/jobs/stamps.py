@@ -114,6 +114,7 @@ def outdated(folder: Path) -> tuple[Path, Path] | None:
     A source that is gone does not count, and nor do those of a folder that was moved: a model
     still decodes without its training data.
     """
+    folder = folder.resolve()  # a model may be linked from another experiment
     stamp = read_stamp(folder)
     if stamp is None or stamp.path != str(folder):
         return None

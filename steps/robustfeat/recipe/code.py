@@ -23,11 +23,11 @@ def code_of_steps(steps: Iterable[Step]) -> str:
     steps = list(steps)
     files = sorted({Path(inspect.getfile(type(step))) for step in steps})
     code = source_digest(module_file("robustfeat.frontend.fitting"), *files)
-    return code + "".join(_data_digest(file) for step in steps for file in step.data_files())
+    return code + "".join(data_digest(file) for step in steps for file in step.data_files())
 
 
 @cache
-def _data_digest(file: Path) -> str:
+def data_digest(file: Path) -> str:
     """Of a large file, such as an encoder's, only the size and time: each job asks for this."""
     try:
         status = file.stat()

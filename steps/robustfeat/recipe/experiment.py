@@ -1,5 +1,7 @@
 """An experiment: the options resolved, and where each of its files belongs."""
 
+import re
+from functools import cached_property
 from pathlib import Path
 
 import msgspec
@@ -10,6 +12,7 @@ from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.engines.select import ENGINES
 from robustfeat.errors import UserError, suggest
+from robustfeat.frontend.denoiser import choose_denoiser
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.system import System
 from robustfeat.home import recipe_root, shown
@@ -54,6 +57,11 @@ class Experiment:
         self.lang = self.data / "lang"
         name += f"_{options.backend}" * (options.backend != "gmm")
         name += f"_{options.training}" * (options.training != "clean")
+        denoiser = choose_denoiser(options.denoise, options.strength)
+        self.strength = denoiser.strength if denoiser else None
+        variant = _strength_name(self.strength)
+        self.denoised_data = self.data / f"denoised{variant}"
+        name += f"_denoise{variant}" * options.denoise
         self.root = Path(options.exp_dir or recipe_root() / "exp" / name).resolve()
         self.shared = self.root / "shared"
         self.systems_root = self.root / "sweeps" / options.sweep if options.sweep else self.root
@@ -66,6 +74,20 @@ class Experiment:
         self.train = TRAINING_SETS[options.training]
         self.tests = [dataset for dataset in self.all_sets if dataset.role == "test"]
         self.set_names = [self.train, "dev", *(dataset.name for dataset in self.tests)]
+
+    @cached_property
+    def plain(self) -> "Experiment":
+        """The experiment that trains the models: this one, unless it decodes enhanced sets.
+
+        X_denoise takes them from X. A folder of another name keeps them to itself.
+        """
+        if not self.options.denoise:
+            return self
+        named = re.fullmatch(r"(.+)_denoise[\d.]*", self.root.name)
+        root = self.root.with_name(named[1]) if named else self.shared / "plain"
+        return Experiment(
+            msgspec.structs.replace(self.options, denoise=False, strength=None, exp_dir=str(root))
+        )
 
     def folder(self, system: System) -> Path:
         return self.systems_root / system.name
@@ -82,12 +104,15 @@ class Experiment:
         """Refuse a folder that holds another kind of experiment: they cannot share a table."""
         file = self.root / "experiment.json"
         options = self.options
-        kind = {
+        kind: dict[str, object] = {
             "corpus": self.corpus.name,
             "quick": options.quick,
             "backend": options.backend,
             "training": options.training,
         }
+        if options.denoise:
+            self.plain.check_root(claim=False)
+            kind["denoise"] = self.strength
         if not file.exists():
             if claim:
                 with atomic_file(file, "wb") as out:
@@ -97,6 +122,13 @@ class Experiment:
             was = msgspec.json.decode(file.read_bytes(), type=dict)
         except msgspec.DecodeError as error:
             raise UserError(f"{file}: {error}. Delete it, and run again.") from None
+        if ("denoise" in was) != options.denoise:
+            other = "with" if "denoise" in was else "without"
+            advice = f", such as {shown(self.root)}_denoise, which decodes with the same models"
+            raise UserError(
+                f"{shown(self.root)} holds an experiment {other} --denoise.\n"
+                f"Pass another --exp-dir{advice * options.denoise}."
+            )
         if differences := [
             f"{k} {was.get(k)}, not {v}" for k, v in kind.items() if was.get(k) != v
         ]:
@@ -104,6 +136,15 @@ class Experiment:
                 f"{shown(self.root)} holds an experiment with {'; '.join(differences)}.\n"
                 "Pass another --exp-dir."
             )
+
+
+def _strength_name(strength: float | None) -> str:
+    """What the folders' names end in: nothing at the default strength."""
+    if strength is None:
+        return ""
+    from robustfeat.frontend.enhancer import DEFAULT_STRENGTH
+
+    return "" if strength == DEFAULT_STRENGTH else f"{strength:g}"
 
 
 def _check_choice(kind: str, value: str, valid: tuple[str, ...]) -> None:

@@ -22,3 +22,5 @@ class Options(Struct, frozen=True, kw_only=True):
     nj: int = 0  # 0: one job a core
     cmd: str = ""
     sweep: str = ""  # the folder under sweeps/ in which these systems are kept
+    denoise: bool = False
+    strength: float | None = None  # of the enhancement; None: its default

@@ -14,6 +14,7 @@ from robustfeat.corpora.prepare import checksums, protocol_identity
 from robustfeat.corpora.schema import Corpus
 from robustfeat.engines.config import ModelConfig
 from robustfeat.errors import UserError
+from robustfeat.frontend.denoiser import choose_denoiser
 from robustfeat.home import shown
 from robustfeat.io.yamlfile import convert
 from robustfeat.jobs.stamps import digest
@@ -43,8 +44,11 @@ def report(
     report_audio: bool,
     folders: Folders,
     exp: Path,
+    denoise: bool = False,
+    strength: float | None = None,
 ) -> Work:
     """With no test set, only the table of the development set is printed."""
+    denoiser = choose_denoiser(denoise, strength)
 
     def write() -> None:
         source = load_corpus(corpus) if corpus else None
@@ -52,6 +56,7 @@ def report(
         tunings = [] if decoded else [tuning_folder(s, tuned_on) for s in folders.systems]
         engine = _one_engine(decoded or tunings)
         run = _describe(source, exp.name, quick, backend, training, *engine)
+        run = _marked(run, denoiser.strength if denoiser else None)
         if decoded:
             systems = {system.name: read_result(system) for system in folders.systems}
             run = _with_unit(run, systems.values())
@@ -91,7 +96,12 @@ def describe_run(exp: Experiment, engine: str, engine_version: str) -> Results:
     """The experiment's results, with no system in them yet."""
     kind = exp.options.quick, exp.options.backend, exp.options.training
     run = _describe(exp.corpus, exp.corpus.name, *kind, engine, engine_version)
-    return replace(run, characters=exp.options.characters)
+    return _marked(replace(run, characters=exp.options.characters), exp.strength)
+
+
+def _marked(run: Results, strength: float | None) -> Results:
+    """strength: that of the enhancement, if the sets were enhanced."""
+    return replace(run, denoise=strength is not None, strength=strength)
 
 
 def _describe(
@@ -148,7 +158,7 @@ def _add(
             run = replace(run, engine=earlier.engine, engine_version=earlier.engine_version)
         elif earlier.engine == OUTSIDE:
             earlier = replace(earlier, engine=run.engine)
-        fields = ("engine", "protocol", "checksums", "characters")
+        fields = ("engine", "protocol", "checksums", "characters", "strength")
         if changed := [name for name in fields if getattr(earlier, name) != getattr(run, name)]:
             backup = file.with_name(f"results.{earlier.engine}.{digest(earlier)[:8]}.json")
             file.rename(backup)

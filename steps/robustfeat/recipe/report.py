@@ -12,6 +12,7 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output, is_current, write_stamp
 from robustfeat.recipe.code import code_of
+from robustfeat.recipe.denoised.originals import original_of
 from robustfeat.recipe.steps.features import audio_at
 from robustfeat.scoring.counts import Matching
 from robustfeat.scoring.results import Results
@@ -61,12 +62,15 @@ def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["
                 png = plot_utterance(Frontend(state.system, state), utterance, utt)
         units = Matching(characters=results.characters).apply
         ref, hyp = units(data.text)[utt], units(read_transcripts(hyp_file)).get(utt, [])
-        yield Example(name, condition, utt, ref, hyp, png, _wav_file(data, utt))
+        wav, original, before = _wav_file(data, utt), original_of(sets[condition]), None
+        if wav and original and (original / "wav.scp").exists():
+            before = _wav_file(DataDir.read(original), utt)
+        yield Example(name, condition, utt, ref, hyp, png, wav, before)
 
 
 def _wav_file(data: DataDir, utt: str) -> bytes | None:
     """The utterance's own WAV file, if it has one and that is small."""
-    file = Path(data.wav[utt]) if data.segments is None else Path()
+    file = Path(data.wav.get(utt, "")) if data.segments is None else Path()
     if file.suffix == ".wav" and file.is_file() and file.stat().st_size <= _MOST_AUDIO_BYTES:
         return file.read_bytes()
     return None

@@ -1,7 +1,6 @@
 """The variables of the stage scripts: what the options of run.sh stand for."""
 
 import shlex
-from collections.abc import Mapping
 from pathlib import Path
 
 from robustfeat.errors import UserError
@@ -16,20 +15,40 @@ from robustfeat.recipe.folders import stale_input
 from robustfeat.recipe.model_options import as_option
 from robustfeat.recipe.steps.data import clean_output, set_output
 
-Variables = Mapping[str, str | list[str]]
+Variables = dict[str, str | list[str]]
 
 
 def shell_variables(exp: Experiment) -> str:
     """Assignments for bash. local/common.sh says what each variable is."""
     if not exp.systems:
         raise UserError("--systems names no system. `robustfeat systems` lists them.")
-    tests = [exp.data / test.name for test in exp.tests] + _own_tests(exp)
+    variables = _variables(exp.plain)
+    if exp.options.denoise:
+        names = ["dev", *(test.name for test in _tests(exp))]
+        variables |= {
+            "sets": [shown(exp.data / name) for name in (exp.train, "dev")],
+            "denoised_data": shown(exp.denoised_data),
+            "denoised_sets": [shown(exp.denoised_data / name) for name in names],
+            "denoised_exp": shown(exp.root),
+            "denoised_dirs": [shown(exp.folder(system)) for system in exp.systems],
+        }
+    return "".join(
+        f"{name}={shlex.quote(value)}\n"
+        if isinstance(value, str)
+        else f"{name}=({shlex.join(value)})\n"
+        for name, value in variables.items()
+    )
+
+
+def _variables(exp: Experiment) -> Variables:
+    tests = _tests(exp)
     phones = phone_lexicon(exp)
     side = _side_fits(exp)
-    variables: Variables = {
+    return {
         "corpus": exp.options.corpus,
         "data": shown(exp.data),
         "exp": shown(exp.root),
+        "subdir": "/".join(exp.systems_root.relative_to(exp.root).parts),
         "train": shown(exp.data / exp.train),
         "tests": [shown(test) for test in tests],
         "sets": [shown(data) for data in (exp.data / exp.train, exp.data / "dev", *tests)],
@@ -42,12 +61,10 @@ def shell_variables(exp: Experiment) -> str:
         "phone_lexicon": shown(phones) if phones else "",
         "phone_model": phone_model(exp),
     }
-    return "".join(
-        f"{name}={shlex.quote(value)}\n"
-        if isinstance(value, str)
-        else f"{name}=({shlex.join(value)})\n"
-        for name, value in variables.items()
-    )
+
+
+def _tests(exp: Experiment) -> list[Path]:
+    return [exp.data / test.name for test in exp.tests] + _own_tests(exp)
 
 
 def _side_fits(exp: Experiment) -> list[System]:
@@ -110,7 +127,7 @@ def _check(output: Output) -> None:
 def check_systems(exp: Experiment) -> None:
     """Refuse a folder that was fitted for an earlier definition of its system."""
     for system in exp.systems:
-        state = exp.folder(system) / "state"
+        state = exp.plain.folder(system) / "state"
         if not state.is_dir():
             raise stale_input(state, "missing", "fit.sh")
         if State.read(state).system.definition() != system.definition():

@@ -21,7 +21,7 @@ def run_stages(options: Options, first: int = 1, last: int = 7) -> None:
             continue
         if name == "systems":
             value = ",".join(value)
-        elif isinstance(value, bool):
+        elif isinstance(value, bool | float):
             value = str(value).lower()
         command.append(f"--{name}={value or ''}")
     # The scripts call `robustfeat`, whose environment may not be activated.

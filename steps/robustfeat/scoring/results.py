@@ -92,6 +92,8 @@ class Results(Struct, frozen=True, kw_only=True):
     engine: str
     backend: str
     training: str
+    denoise: bool = False  # the development and test sets were enhanced, the training set not
+    strength: float | None = None  # of that enhancement
     engine_version: str = ""
     protocol: str = ""  # a digest of the corpus settings, equal on every machine
     characters: bool = False  # as in each of the systems
@@ -106,6 +108,8 @@ class Results(Struct, frozen=True, kw_only=True):
         """What every table says about where its numbers come from."""
         marks = ", SYNTHETIC speech" * self.synthetic + ", QUICK subset" * self.quick
         marks += ", errors in CHARACTERS" * self.characters
+        if self.denoise:
+            marks += f", DENOISED at strength {self.strength:g}"
         return (
             f"{self.corpus}{marks}; {self.engine} engine, {self.backend} back end, "
             f"{self.training} training"

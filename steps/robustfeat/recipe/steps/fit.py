@@ -38,9 +38,7 @@ def fit(
     leave_out: Sequence[str] = (),
 ) -> Work:
     """Systems that differ only after their last fitted step share one fit."""
-    parent = Path(os.path.normpath(exp / subdir))
-    if exp not in (parent, *parent.parents[:2]):
-        raise UserError(f"--subdir {subdir} must lie one or two folders below the experiment.")
+    parent = systems_parent(exp, subdir)
     chosen = _narrowed(select_systems(systems), only, leave_out)
     alike: dict[str, dict[Path, System]] = defaultdict(dict)
     for system in chosen:
@@ -56,6 +54,13 @@ def fit(
     # Only these systems are locked, so that other steps can work in the experiment meanwhile.
     locks = [exp / "shared/locks" / folder.relative_to(exp) for folder in folders]
     return Work(tasks, locks, parent / "log", partial(link_statics, exp, folders))
+
+
+def systems_parent(exp: Path, subdir: str) -> Path:
+    parent = Path(os.path.normpath(exp / subdir))
+    if exp not in (parent, *parent.parents[:2]):
+        raise UserError(f"--subdir {subdir} must lie one or two folders below the experiment.")
+    return parent
 
 
 def _narrowed(systems: list[System], only: Sequence[str], leave_out: Sequence[str]) -> list[System]:

@@ -22,6 +22,7 @@ class Example:
     hyp: list[str]
     plot_png: bytes | None = None  # the reliability plot
     wav: bytes | None = None
+    original_wav: bytes | None = None  # before denoising, if `wav` is enhanced
 
 
 def worst_utterances(results: Results, count: int = 4, system: str | None = None) -> list[Choice]:

@@ -43,7 +43,7 @@ def write_report(
     """
     withheld = results.licensed and not licensed_audio
     if withheld:
-        examples = [replace(example, wav=None) for example in examples]
+        examples = [replace(example, wav=None, original_wav=None) for example in examples]
     templates = _templates()
     names = averages.ranked(results)
     ranking = summaries.ranking_with_intervals(results)
