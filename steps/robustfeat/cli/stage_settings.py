@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from robustfeat.recipe import settings
     from robustfeat.recipe.default_corpus import settle_on, settled
+    from robustfeat.recipe.encoder_packages import ensure_packages
     from robustfeat.recipe.experiment import Experiment
     from robustfeat.recipe.tri import TRI
 
@@ -48,4 +49,7 @@ def run(args: argparse.Namespace) -> None:
         from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
 
         ensure_kaldi()
+    if "sets" in args.expect:
+        settings.tell_of_left_out(exp)
+        ensure_packages(exp.systems)
     print(variables, end="")

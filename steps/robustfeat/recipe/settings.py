@@ -1,9 +1,11 @@
 """The variables of the stage scripts: what the options of run.sh stand for."""
 
+import logging
 import shlex
 from pathlib import Path
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
 from robustfeat.home import shown
@@ -14,6 +16,8 @@ from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import stale_input
 from robustfeat.recipe.model_options import as_option
 from robustfeat.recipe.steps.data import clean_output, set_output
+
+log = logging.getLogger(__name__)
 
 Variables = dict[str, str | list[str]]
 
@@ -102,6 +106,17 @@ def phone_model(exp: Experiment) -> str:
     """The --model of the phone model whose alignments label the frames."""
     settings = {"units": "phones", "unknown_word": exp.model.unknown_word}
     return as_option({key: value for key, value in settings.items() if value})
+
+
+def tell_of_left_out(exp: Experiment) -> None:
+    if "all" not in exp.options.systems:
+        return
+    shipped = {name for family in Catalogue().families.values() for name in family}
+    if names := sorted(shipped - {system.name for system in exp.systems}):
+        log.info(
+            "--systems all leaves out %s, whose downloads take gigabytes. Name them to run them.",
+            ", ".join(names),
+        )
 
 
 def check_clean(exp: Experiment) -> None:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
@@ -30,6 +31,11 @@ class StudentNetwork(Step, tag="student-network"):
     cepstra: Index = 16
     weights: str | None = None
 
+    def data_files(self) -> list[Path]:
+        from robustfeat.frontend.student_weights import SHIPPED
+
+        return [SHIPPED if self.weights is None else Path(self.weights).expanduser()]
+
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.networks.student_features import hear, vector
         from robustfeat.dsp.networks.student_input import SHIFT, WINDOW
@@ -56,6 +62,10 @@ class SpeechEncoder(Step, tag="speech-encoder"):
 
     model: str
     layers: tuple[Count, ...] = ()
+
+    def data_files(self) -> list[Path]:
+        """Those of a model that is given as a folder."""
+        return sorted(file for file in Path(self.model).expanduser().glob("*") if file.is_file())
 
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.timing import rows_at
