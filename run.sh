@@ -32,17 +32,24 @@ if [ -n "$check" ]; then
   cp -- "$check" "$base" || exit 2
 fi
 
-settings=
+[ "$repeat" -eq 1 ] || die "--repeat is for one stage's script. Did you mean --repeats $repeat?"
+
+settings=()
 for script in "$ROBUSTFEAT_ROOT"/local/0[1-7]_*.sh; do
   number=${script##*/0}
   number=${number%%_*}
   [[ $number -ge $stage && $number -le $stop_stage ]] || continue
-  if [[ $number -ge 3 && -z $settings ]]; then  # the data is there, so they will not change again
-    expected=(sets)
-    [ "$number" -eq 3 ] || expected+=(systems)
-    settings=$(robustfeat stage-settings "${options[@]}" --sweep="$sweep" --expect "${expected[@]}")
-  fi
-  ROBUSTFEAT_SETTINGS=$settings "$script" "${options[@]}" --sweep="$sweep" --no-report="$no_report"
+  # From stage 3 on, once for each repeat. The first training comes last: its report takes them in.
+  for ((repeat = number >= 3 ? repeats : 1; repeat >= 1; repeat--)); do
+    own=("${options[@]}" --sweep="$sweep" --repeat="$repeat")
+    if [[ $number -ge 3 && -z ${settings[repeat]:-} ]]; then  # the data is there, so they are final
+      expected=(sets)
+      [ "$number" -eq 3 ] || expected+=(systems)
+      settings[repeat]=$(robustfeat stage-settings "${own[@]}" --expect "${expected[@]}")
+    fi
+    ROBUSTFEAT_SETTINGS=${settings[repeat]:-} "$script" "${own[@]}" --repeats="$repeats" \
+      --no-report="$no_report"
+  done
 done
 
 if [ -n "$check" ]; then

@@ -9,30 +9,36 @@
 announce "Stage 3: features"
 load_settings --expect sets
 
+if ((repeat > 1)); then
+  steps/make_repeat_set.sh --repeat "$repeat" "$data/train" "$data/train$suffix"
+  [ "$training" = clean ] || steps/make_repeat_set.sh --repeat "$repeat" "${train%"$suffix"}" "$train"
+fi
+
 # Fits are always on clean speech: the methods that model noise add their own, or estimate it.
 fit_options=(--nj "$nj" --cmd "$cmd" --systems "$systems" --subdir "$subdir")
 
 # A fit is one job, and can take a minute. Those that need no alignment run beside the other work.
 if [ -n "$side_fits" ]; then
   in_background steps/fit.sh "${fit_options[@]}" --only "$side_fits" --log-dir "$exp/log/side" \
-    "$data/train" "$exp"
+    "$data/train$suffix" "$exp"
 fi
 
 alignments=
 if [ -n "$phone_lexicon" ]; then
   announce "Stage 3: a phone model, whose alignments label the frames for the fits"
-  alignments=$exp/shared/phones
+  alignments=$exp/shared/phones$suffix
   steps/prepare_lang.sh --model "$phone_model" \
     "$phone_lexicon" "$data/train" "$exp/shared/phone_lang"
   steps/train_aligner.sh --nj "$nj" --cmd "$cmd" --engine "$engine" \
-    "$data/train" "$exp/shared/phone_lang" "$exp" phone_model "$data/dev"
+    "$data/train" "$exp/shared/phone_lang" "$exp" phone_model "$data/train$suffix" "$data/dev"
   steps/align_sets.sh --cmd "$cmd" --engine "$engine" --clean-only true \
-    "$exp/shared/phone_lang" "$exp/shared/phone_model/cmvn" "$data/train" "$data/dev" "$alignments"
+    "$exp/shared/phone_lang" "$exp/shared/phone_model/cmvn" "$data/train$suffix" "$data/dev" \
+    "$alignments"
   announce "Stage 3: the systems"
 fi
 
 steps/fit.sh "${fit_options[@]}" --leave-out "$side_fits" --alignments "$alignments" \
-  "$data/train" "$exp"
+  "$data/train$suffix" "$exp"
 
 steps/make_features.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" \
   "${main_dirs[@]}" "${sets[@]}"

@@ -49,8 +49,9 @@ case $backend in
     # All networks learn from one alignment. A front end that flattens clean pauses gives its own
     # silence states little else, and a network trained on those takes residual noise for words.
     steps/train_aligner.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --model "$model" \
-      "$train" "$data/lang" "$exp" aligner
+      "$train" "$data/lang" "$exp" "aligner$suffix"
     steps/train_backend.sh --nj "$nj" --cmd "$cmd" --engine "$engine" --model "$model" \
-      --kind hybrid --aligner "$exp/shared/aligner/cmvn" "$train" "$data/lang" "${system_dirs[@]}"
+      --kind hybrid --aligner "$exp/shared/aligner$suffix/cmvn" \
+      "$train" "$data/lang" "${system_dirs[@]}"
     ;;
 esac

@@ -17,8 +17,8 @@ if ! $dev_only; then
 fi
 
 # With --dev-only there are no tests, and this prints the WER on the development set.
-if ! $no_report; then
+if ! $no_report && ((repeat == 1)); then
   steps/report.sh --corpus "$corpus" --quick "$quick" --backend "$backend" --training "$training" \
-    --denoise "$denoise" --strength "$strength" --report-audio "$report_audio" \
+    --denoise "$denoise" --strength "$strength" --report-audio "$report_audio" --repeats "$repeats" \
     "${system_dirs[@]}" ${tests[@]+"${tests[@]}"} "$exp"
 fi

@@ -16,6 +16,7 @@ training=clean  # the training set: clean or multi
 nj=             # jobs at a time; left out: one a core
 cmd=${cmd:-}    # what runs the jobs; see cmd.sh
 quick=false     # a quarter of the test utterances and three SNRs
+repeats=1       # train each system this many times, to measure what retraining does to its WER
 dev_only=false  # leave the test sets alone, and print WER on the development set
 denoise=false   # decode enhanced copies of the sets, with the models trained on plain speech
 strength=       # of --denoise, as in `robustfeat enhance`; left out: its default
@@ -29,6 +30,7 @@ exp_dir=        # where models and results go; left out: exp/<corpus>
 data_dir=       # where each corpus's data directories go; left out: data
 no_report=false     # score, but leave the experiment's tables and report as they are
 sweep=          # keep these systems apart, in <exp-dir>/sweeps/<this name>
+repeat=1        # which of the --repeats a stage's script works on; run.sh goes through them all
 
 # shellcheck source=steps/parse_options.sh
 . "$_recipe/steps/parse_options.sh"
@@ -40,7 +42,9 @@ die() {
 
 # One time-stamped line as a stage starts.
 announce() {
-  echo "$(date '+%H:%M:%S') $*" >&2
+  local which=
+  ((repeat <= 1)) || which=" (repeat $repeat)"
+  echo "$(date '+%H:%M:%S') $*$which" >&2
 }
 
 # in_background steps/NAME.sh ARGUMENTS: starts one step, which stops if the stage does.
@@ -64,7 +68,9 @@ wait_for_background() {
 # Checks the options, and sets the variables that the stages use:
 #   corpus         the corpus, also where the options name none
 #   data, exp      its data folder, and the experiment's folder
-#   system_dirs    each system's folder, in $exp/$subdir
+#   system_dirs    each system's folder in $exp
+#   subdir         where those lie below $exp; empty except in a sweep or a repeat
+#   suffix         of a repeat's training sets, such as _repeat2; empty for the first training
 #   train          the acoustic model's training set
 #   tests          the corpus's test sets, and any other $data/test_*; none with --dev-only
 #   sets           $train, $data/dev and the tests: all that needs features
@@ -77,7 +83,8 @@ wait_for_background() {
 # --expect names what must be there already, and must match the options: clean, sets or systems.
 load_settings() {
   # run.sh hands on what it has worked out, which saves each later stage half a second.
-  _settings=${_handed_on:-$(robustfeat stage-settings "${options[@]}" --sweep="$sweep" "$@")}
+  _settings=${_handed_on:-$(robustfeat stage-settings "${options[@]}" --sweep="$sweep" \
+    --repeat="$repeat" "$@")}
   eval "$_settings"
 }
 
@@ -91,7 +98,8 @@ use_denoised() {
 
 _handed_on=${ROBUSTFEAT_SETTINGS:-}
 unset ROBUSTFEAT_SETTINGS
-declare data exp train model phone_lexicon phone_model side_fits subdir denoised_data denoised_exp
+declare data exp subdir suffix train model phone_lexicon phone_model side_fits
+declare denoised_data denoised_exp
 declare -a system_dirs tests sets corpus_sets side_dirs main_dirs denoised_dirs denoised_sets
 
 # The stages name the steps as one would in the recipe's folder. Called from another, in which the
@@ -107,6 +115,11 @@ testing=false
 [ "${test-}" != true ] || testing=true
 $testing || [ $# -eq 0 ] || die "unexpected argument '$1'. See $0 --help."
 [[ $nj =~ ^([1-9][0-9]*)?$ ]] || die "--nj takes a positive number, not '$nj'."
+[[ $repeats =~ ^[1-9][0-9]*$ ]] || die "--repeats takes a positive number, not '$repeats'."
+[[ $repeat =~ ^[1-9][0-9]*$ ]] || die "--repeat takes a positive number, not '$repeat'."
+if ((repeats > 1 || repeat > 1)) && [[ $dev_only == true || -n $sweep ]]; then
+  die "repeats are scored on the test sets of a plain run: leave out --dev-only and --sweep."
+fi
 
 options=(--corpus="$corpus" --systems="$systems" --engine="$engine" --backend="$backend"
   --training="$training" --cmd="$cmd" --mirror="$mirror" --exp-dir="$exp_dir"

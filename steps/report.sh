@@ -15,10 +15,11 @@ denoise=false       # mark the results as those of enhanced sets
 strength=           # that of the enhancement, if not the default
 tuned_on=dev        # the name of the data directory that steps/tune.sh was given
 report_audio=false  # put audio of a licensed or user's corpus in report.html too
+repeats=1           # with K, also read each system's folders in repeats/2 to repeats/K beside it
 # shellcheck source=steps/job_options.sh
 . "$(dirname "$0")/job_options.sh"
 expect_at_least 2 "$@"
 
 run_step report --corpus="$corpus" --quick="$quick" --backend="$backend" --training="$training" \
-  --tuned-on="$tuned_on" --report-audio="$report_audio" --denoise="$denoise" \
-  --strength="$strength" -- "$@"
+  --tuned-on="$tuned_on" --report-audio="$report_audio" --repeats="$repeats" \
+  --denoise="$denoise" --strength="$strength" -- "$@"

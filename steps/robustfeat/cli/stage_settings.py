@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--default-corpus", help="from now on, that of runs that name none")
     parser.add_argument("--dev-only", action="store_true")
     parser.add_argument("--sweep", default="")
+    parser.add_argument("--repeat", type=int, default=1)
     add_systems_option(parser)
     add_recipe_options(parser)
 

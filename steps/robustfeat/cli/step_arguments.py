@@ -58,6 +58,8 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--only": {"type": _names, "default": ""},
     "--penalty": {"type": _optional_number},
     "--quick": _FLAG,
+    "--repeat": {"type": int, "default": 2},
+    "--repeats": {"type": int, "default": 1},
     "--report-audio": _FLAG,
     "--search": {"default": ""},
     "--strength": {"type": _optional_number},
@@ -112,10 +114,11 @@ STEPS = {
     "lattices": Step("tri.lattices.make_lattices", "--search folders", splits=True),
     "link": Step("denoised.linked_systems.link_systems", "--subdir system_dirs exp"),
     "prepare": Step("steps.data.prepare_corpus", "--corpus --quick --mirror --no-pipes clean"),
+    "repeat-set": Step("steps.repeat_sets.make_repeat_set", "--repeat data out"),
     "report": Step(
         "publish.report",
         "--corpus --quick --backend --training --tuned-on --report-audio --denoise --strength "
-        "folders exp",
+        "--repeats folders exp",
     ),
     "score": Step(
         "steps.scores.score",

@@ -65,6 +65,8 @@ class Experiment:
         self.root = Path(options.exp_dir or recipe_root() / "exp" / name).resolve()
         self.shared = self.root / "shared"
         self.systems_root = self.root / "sweeps" / options.sweep if options.sweep else self.root
+        if options.repeat > 1:
+            self.systems_root = self.root / "repeats" / str(options.repeat)
 
         self.all_sets = [
             dataset

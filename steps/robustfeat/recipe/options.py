@@ -24,3 +24,4 @@ class Options(Struct, frozen=True, kw_only=True):
     sweep: str = ""  # the folder under sweeps/ in which these systems are kept
     denoise: bool = False
     strength: float | None = None  # of the enhancement; None: its default
+    repeat: int = 1  # which of the trainings of --repeats this is

@@ -21,9 +21,9 @@ from robustfeat.jobs.stamps import digest
 from robustfeat.recipe.development import Tuned, development_table
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import Folders, SystemFolder
+from robustfeat.recipe.repeats import result_with_repeats
 from robustfeat.recipe.report import write_html
 from robustfeat.recipe.steps.decoding import Decoded, tuning_folder
-from robustfeat.recipe.steps.scores import read_result
 from robustfeat.recipe.steps.step import Work
 from robustfeat.scoring.publish import print_results, publish
 from robustfeat.scoring.results import Results, SystemResult, read_results
@@ -46,6 +46,7 @@ def report(
     exp: Path,
     denoise: bool = False,
     strength: float | None = None,
+    repeats: int = 1,
 ) -> Work:
     """With no test set, only the table of the development set is printed."""
     denoiser = choose_denoiser(denoise, strength)
@@ -58,7 +59,7 @@ def report(
         run = _describe(source, exp.name, quick, backend, training, *engine)
         run = _marked(run, denoiser.strength if denoiser else None)
         if decoded:
-            systems = {system.name: read_result(system) for system in folders.systems}
+            systems = {s.name: result_with_repeats(s, backend, repeats) for s in folders.systems}
             run = _with_unit(run, systems.values())
             _add(exp, run, systems, folders.sets, report_audio)
         else:

@@ -30,7 +30,7 @@ def shell_variables(exp: Experiment) -> str:
     if exp.options.denoise:
         names = ["dev", *(test.name for test in _tests(exp))]
         variables |= {
-            "sets": [shown(exp.data / name) for name in (exp.train, "dev")],
+            "sets": [shown(exp.data / name) for name in (exp.train + _suffix(exp), "dev")],
             "denoised_data": shown(exp.denoised_data),
             "denoised_sets": [shown(exp.denoised_data / name) for name in names],
             "denoised_exp": shown(exp.root),
@@ -48,14 +48,16 @@ def _variables(exp: Experiment) -> Variables:
     tests = _tests(exp)
     phones = phone_lexicon(exp)
     side = _side_fits(exp)
+    train = exp.data / (exp.train + _suffix(exp))
     return {
         "corpus": exp.options.corpus,
         "data": shown(exp.data),
         "exp": shown(exp.root),
         "subdir": "/".join(exp.systems_root.relative_to(exp.root).parts),
-        "train": shown(exp.data / exp.train),
+        "train": shown(train),
+        "suffix": _suffix(exp),
         "tests": [shown(test) for test in tests],
-        "sets": [shown(data) for data in (exp.data / exp.train, exp.data / "dev", *tests)],
+        "sets": [shown(data) for data in (train, exp.data / "dev", *tests)],
         "corpus_sets": [shown(exp.data / each.name) for each in exp.all_sets],
         "system_dirs": [shown(exp.folder(system)) for system in exp.systems],
         "side_fits": ",".join(system.name for system in side),
@@ -65,6 +67,11 @@ def _variables(exp: Experiment) -> Variables:
         "phone_lexicon": shown(phones) if phones else "",
         "phone_model": phone_model(exp),
     }
+
+
+def _suffix(exp: Experiment) -> str:
+    """What the names of a repeat's training sets end in."""
+    return f"_repeat{exp.options.repeat}" if exp.options.repeat > 1 else ""
 
 
 def _tests(exp: Experiment) -> list[Path]:

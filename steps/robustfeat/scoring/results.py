@@ -50,6 +50,13 @@ class Confusion(Struct, frozen=True):
     count: Count
 
 
+class Training(Struct, frozen=True, kw_only=True):
+    """The errors of one of the models that were trained for a system."""
+
+    model: str = ""  # a digest of its files; empty where that is not known
+    errors: dict[str, list[Count]]  # by cell, for each utterance
+
+
 class SystemResult(Struct, frozen=True, kw_only=True):
     average: float | None  # None without noisy test sets
     clean: float | None
@@ -62,15 +69,23 @@ class SystemResult(Struct, frozen=True, kw_only=True):
     dev_wer: float | None = None
     characters: bool = False  # these were counted, wherever a name says "words"
     definition: dict[str, Any] = {}
+    model: str = ""  # as in Training
     cells: list[Cell]  # with noise and no room
     clean_cells: list[Cell]
     room_cells: list[Cell] = []  # with or without noise
     confusions: list[Confusion] = []
     utterances: list[Utterances]
+    repeats: list[Training] = []  # from --repeats; every other field is of the first training
 
     @property
     def all_cells(self) -> list[Cell]:
         return self.clean_cells + self.cells + self.room_cells
+
+    @property
+    def trainings(self) -> list[Training]:
+        """The first training, then its repeats."""
+        errors = {cell.name: cell.errors for cell in self.all_cells}
+        return [Training(model=self.model, errors=errors), *self.repeats]
 
     def __post_init__(self) -> None:
         if not any(cell.words for cell in self.all_cells):
@@ -82,6 +97,8 @@ class SystemResult(Struct, frozen=True, kw_only=True):
             errors = cell.substitutions + cell.deletions + cell.insertions
             if (len(words), sum(words), errors) != (len(cell.errors), cell.words, sum(cell.errors)):
                 raise ValueError(f"the totals of cell {cell.name} are not those of its utterances")
+            if any(len(each.errors.get(cell.name, ())) != len(words) for each in self.repeats):
+                raise ValueError(f"a repeat does not have the utterances of cell {cell.name}")
 
 
 class Results(Struct, frozen=True, kw_only=True):
