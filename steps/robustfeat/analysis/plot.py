@@ -1,4 +1,4 @@
-"""One utterance as one system sees it."""
+"""One utterance as one system sees it, and before and after enhancement."""
 
 from pathlib import Path
 from typing import Any
@@ -12,45 +12,92 @@ from robustfeat.dsp.reliability.energy_selection import runs
 from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, num_frames
 from robustfeat.dsp.spectra.spectrum import power_spectrum
 from robustfeat.errors import UserError
+from robustfeat.frontend.denoiser import Denoiser
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.steps.selection import EnergyFrames, shared_energy_measure
 from robustfeat.frontend.steps.voicing import Voicing
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.audio import AudioOptions, read_audio
+from robustfeat.io.audio import Audio, AudioOptions, read_audio
 from robustfeat.scoring.plots import house_style, render
 from robustfeat.scoring.table import printable
 
 RANGE_DB = 70
 MAX_COLUMNS = 3000  # a longer recording shows every n-th frame
+_ATTENUATION_DB = 30  # the most that the enhancer takes away at its default strength
+_BEFORE, _AFTER = "Before enhancement, pre-emphasised", "After enhancement, on the same scale"
 _BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
 
 
 def write_plot(frontend: Frontend, entry: str, options: AudioOptions, path: Path) -> None:
     """Plot a file or any other wav.scp entry, as PNG or SVG by the suffix of `path`."""
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg"):
-        raise UserError(f"{path}: cannot tell the image's format.\nEnd its name in .png or .svg.")
-    image = plot_utterance(frontend, Utterance(*read_audio(entry, options)), entry, kind)
+    kind, audio = _image_format(path), read_audio(entry, options)
+    if frontend.denoiser:
+        image = plot_utterance(frontend, Utterance(*frontend.denoiser(audio)), entry, kind, audio)
+    else:
+        image = plot_utterance(frontend, Utterance(*audio), entry, kind)
     with atomic_file(path, "wb") as file:
         file.write(image)
 
 
+def write_enhancement_plot(
+    denoiser: Denoiser, entry: str, options: AudioOptions, path: Path
+) -> None:
+    """The spectrogram before and after enhancement, and the difference between the two."""
+    kind, audio = _image_format(path), read_audio(entry, options)
+    _count_frames(audio, entry)
+    before, after = power_spectrum(*audio), power_spectrum(*denoiser(audio))
+    with house_style():
+        figure = Figure((9, 6.4), layout="constrained")
+        panels = figure.subplots(3, sharex=True)
+        scale = _scale(before)
+        _draw_spectrogram(panels[0], before, audio.rate, _BEFORE, scale)
+        _draw_spectrogram(panels[1], after, audio.rate, _AFTER, scale)
+        ratio = np.maximum(before, ENERGY_FLOOR) / np.maximum(after, ENERGY_FLOOR)
+        greys = {"cmap": "Greys", "vmin": 0, "vmax": _ATTENUATION_DB}
+        _draw_spectrogram(panels[2], ratio, audio.rate, "Attenuation", greys)
+        panels[2].set(xlabel="time (s)")
+        figure.suptitle(
+            printable(f"Enhancement at strength {denoiser.strength:g}: {entry}"), wrap=True
+        )
+        image = render(figure, kind)
+    with atomic_file(path, "wb") as file:
+        file.write(image)
+
+
+def _image_format(path: Path) -> str:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg"):
+        raise UserError(f"{path}: cannot tell the image's format.\nEnd its name in .png or .svg.")
+    return kind
+
+
+def _count_frames(audio: Audio, title: str) -> int:
+    if not (frames := num_frames(len(audio.samples), audio.rate)):
+        raise UserError(f"{title or 'the audio'} is shorter than one frame ({FRAME_LENGTH_MS} ms).")
+    return frames
+
+
 def plot_utterance(
-    frontend: Frontend, utterance: Utterance, title: str = "", kind: str = "png"
+    frontend: Frontend,
+    utterance: Utterance,
+    title: str = "",
+    kind: str = "png",
+    original: Audio | None = None,
 ) -> bytes:
     """The spectrogram, noise estimate, r_t and h_t, frames kept, weights and features.
 
     `kind` is "png" or "svg". The noise estimate and the weights appear where the system has them.
+    `original` is the audio before enhancement, if `utterance` has been through that.
     """
-    frames = num_frames(len(utterance.samples), utterance.rate)
-    if not frames:
-        raise UserError(f"{title or 'the audio'} is shorter than one frame ({FRAME_LENGTH_MS} ms).")
+    frames = _count_frames(Audio(utterance.samples, utterance.rate), title)
     notes: dict[str, Array] = {}
     for part in ("features", "decode", "cmvn"):
         notes |= frontend.run(part, utterance)[1]
     weights = frontend.weights(utterance)
     heights = {"spectrum": 3, "noise": 3, "measures": 2, "frames": 0.8, "weights": 1.5}
+    if original is not None:
+        heights = {"original": 3} | heights
     if "noise" not in notes:
         del heights["noise"]
     if weights is None:
@@ -61,7 +108,7 @@ def plot_utterance(
         figure = Figure((9, 1 + 0.6 * sum(heights.values())), layout="constrained")
         column = figure.subplots(len(heights), sharex=True, height_ratios=list(heights.values()))
         panels = dict(zip(heights, column, strict=True))
-        _draw_spectra(panels, utterance, notes.get("noise"))
+        _draw_spectra(panels, utterance, notes.get("noise"), original)
         _draw_measures(panels["measures"], utterance, notes)
         _draw_frames(panels["frames"], frontend, utterance, notes.get("voiced"))
         if weights is not None:
@@ -76,20 +123,36 @@ def plot_utterance(
         return render(figure, kind)
 
 
-def _draw_spectra(panels: dict[str, Axes], utterance: Utterance, noise: Array | None) -> None:
+def _draw_spectra(
+    panels: dict[str, Axes], utterance: Utterance, noise: Array | None, original: Audio | None
+) -> None:
     power = power_spectrum(utterance.samples, utterance.rate)
-    khz, peak = utterance.rate / 2000, _decibels(power.max())
-    scale = {"cmap": "magma", "vmin": peak - RANGE_DB, "vmax": peak}
-    _image(panels["spectrum"], power, (0, khz), "dB", **scale)
-    panels["spectrum"].set(title="Spectrogram, pre-emphasised", ylabel="kHz")
+    scale, title = _scale(power), "Spectrogram, pre-emphasised"
+    if original is not None:
+        before = power_spectrum(*original)
+        scale, title = _scale(before), _AFTER
+        _draw_spectrogram(panels["original"], before, original.rate, _BEFORE, scale)
+    _draw_spectrogram(panels["spectrum"], power, utterance.rate, title, scale)
     if noise is None:
         return
     if noise.shape[1] == power.shape[1]:
-        _image(panels["noise"], noise, (0, khz), "dB", **scale)
-        panels["noise"].set(title="Noise estimate", ylabel="kHz")
+        _draw_spectrogram(panels["noise"], noise, utterance.rate, "Noise estimate", scale)
     else:
         _image(panels["noise"], noise, (-0.5, noise.shape[1] - 0.5), "dB", cmap="magma")
         panels["noise"].set(title="Noise estimate", ylabel="band")
+
+
+def _scale(power: Array) -> dict[str, Any]:
+    """The colours of a spectrogram, and of those that are to be compared with it."""
+    peak = _decibels(power.max())
+    return {"cmap": "magma", "vmin": peak - RANGE_DB, "vmax": peak}
+
+
+def _draw_spectrogram(
+    axes: Axes, power: Array, rate: int, title: str, scale: dict[str, Any]
+) -> None:
+    _image(axes, power, (0, rate / 2000), "dB", **scale)
+    axes.set(title=title, ylabel="kHz")
 
 
 def _draw_measures(axes: Axes, utterance: Utterance, notes: dict[str, Array]) -> None:

@@ -1,7 +1,8 @@
 """Test whether word error rates got worse between two runs, or between two systems.
 
 The exit status is 0 where nothing is significantly worse beyond the tolerance, 1 on a regression,
-and 2 where the two cannot be read or compared.
+and 2 where the two cannot be read or compared. Where the two sides' models were trained separately,
+the intervals include what retraining does, and the output says where that figure comes from.
 """
 
 import argparse
@@ -23,6 +24,16 @@ def _points(text: str) -> float:
     raise argparse.ArgumentTypeError(f"'{text}' is not a number of points, 0 or more")
 
 
+def add_tolerance_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--tolerance",
+        type=_points,
+        default=0.5,
+        metavar="POINTS",
+        help="the rise in WER, absolute, that passes even if significant (default: %(default)s)",
+    )
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("base", metavar="BASE", type=Path, help="an experiment directory, or a results.json")
@@ -35,12 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("BASE-SYSTEM", "NEW-SYSTEM"),
         help="compare two systems of different names",
     )
+    add_tolerance_option(parser)
     add(
-        "--tolerance",
-        type=_points,
-        default=0.5,
-        metavar="POINTS",
-        help="the rise in WER, absolute, that passes even if significant (default: %(default)s)",
+        "--same-model",
+        action="store_true",
+        help="both sides used one acoustic model, although the files do not show it: make no "
+        "allowance for retraining",
     )
     add("--all-cells", action="store_true", help="print the cells that did not change too")
     add("--markdown", type=Path, metavar="FILE", help="also write the comparison as Markdown")
@@ -69,7 +80,7 @@ def _gate(args: argparse.Namespace) -> int:
         new = read_results(args.new) if args.new else base
         names = base.systems if args.systems is None else args.systems.replace(",", " ").split()
         pairs = [tuple(args.pair)] if args.pair else [(name, name) for name in names]
-        comparison = compare(base, new, pairs, args.tolerance)
+        comparison = compare(base, new, pairs, args.tolerance, args.same_model)
     except (UserError, OSError) as error:
         # An earlier run's files would otherwise go on showing a pass.
         _write(args.markdown, output.refusal_as_markdown(str(error)))

@@ -1,13 +1,20 @@
 """report.html, with the worst utterances and any sweeps of this experiment."""
 
+import io
+import wave
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from robustfeat.compat import RECIPE_CALLS, forward_to
+from robustfeat.errors import UserError
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
 from robustfeat.frontend.utterances import utterances
+from robustfeat.io.audio import FULL_SCALE, Audio, AudioOptions
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output, is_current, write_stamp
@@ -21,7 +28,7 @@ from robustfeat.scoring.sweep import read_sweep
 if TYPE_CHECKING:
     from robustfeat.scoring.report.examples import Example
 
-_MOST_AUDIO_BYTES = 2_000_000  # a minute at 16 kHz; the report must stay easy to send
+_MOST_AUDIO_BYTES = 1_000_000  # half a minute at 16 kHz; the report must stay easy to send
 
 
 def write_html(root: Path, results: Results, tests: Sequence[Path], with_audio: bool) -> None:
@@ -62,18 +69,36 @@ def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["
                 png = plot_utterance(Frontend(state.system, state), utterance, utt)
         units = Matching(characters=results.characters).apply
         ref, hyp = units(data.text)[utt], units(read_transcripts(hyp_file)).get(utt, [])
-        wav, original, before = _wav_file(data, utt), original_of(sets[condition]), None
-        if wav and original and (original / "wav.scp").exists():
-            before = _wav_file(DataDir.read(original), utt)
-        yield Example(name, condition, utt, ref, hyp, png, wav, before)
+        # A command in wav.scp runs only if the recipe has already run it for this system.
+        options = AudioOptions(allow_pipes=(folder / "state").exists())
+        recordings = _before_and_after(data, original_of(sets[condition]), options)
+        yield Example(name, condition, utt, ref, hyp, png, *map(_as_wav, recordings))
 
 
-def _wav_file(data: DataDir, utt: str) -> bytes | None:
-    """The utterance's own WAV file, if it has one and that is small."""
-    file = Path(data.wav.get(utt, "")) if data.segments is None else Path()
-    if file.suffix == ".wav" and file.is_file() and file.stat().st_size <= _MOST_AUDIO_BYTES:
-        return file.read_bytes()
-    return None
+def _before_and_after(data: DataDir, original: Path | None, options: AudioOptions) -> list[Audio]:
+    """A set's one utterance before and after enhancement, unless it is long.
+
+    original: the set that `data` is an enhanced copy of, if it is one.
+    """
+    from robustfeat.frontend.enhancer import denoise
+
+    with suppress(UserError):  # an outside recogniser is scored without the audio
+        for utt, audio in data.audio(options):
+            if not 0 < 2 * len(audio.samples) <= _MOST_AUDIO_BYTES:
+                break
+            if original is None:
+                return [audio, Audio(denoise(*audio), audio.rate)]
+            for _, before in DataDir.read(original).subset([utt]).audio(options):
+                return [before, audio]
+    return []
+
+
+def _as_wav(audio: Audio) -> bytes:
+    pcm = np.clip(np.rint(audio.samples), -FULL_SCALE, FULL_SCALE - 1).astype(np.int16)
+    with wave.open(buffer := io.BytesIO(), "wb") as file:
+        file.setparams((1, 2, audio.rate, len(pcm), "NONE", ""))
+        file.writeframes(pcm.tobytes())
+    return buffer.getvalue()
 
 
 __getattr__ = forward_to(RECIPE_CALLS, "update_report")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from statistics import fmean
+from typing import NamedTuple
 
 from robustfeat.scoring.results import Cell, Results, SystemResult
 
@@ -10,10 +11,30 @@ LOWEST_DB, HIGHEST_DB = 0, 20  # Aurora's range for the headline average
 ROOMS, ROOMS_WITH_NOISE = "rooms", "rooms+noise"
 
 
+class Group(NamedTuple):
+    kind: str  # average, set, SNR, mean (of rooms) or cell
+    name: str
+    cells: list[Cell]
+
+
 def mean_wer(cells: Iterable[Cell]) -> float | None:
     """Every cell weighs the same, as in Aurora's tables, whatever its number of words."""
     rates = [100 * sum(cell.errors) / cell.words for cell in cells if cell.words]
     return fmean(rates) if rates else None
+
+
+def trained_wers(system: SystemResult, cells: Iterable[Cell]) -> list[float]:
+    """The cells' mean WER after each of the system's trainings. Empty if they have no words."""
+    scored = [cell for cell in cells if cell.words]
+    return [
+        fmean(100 * sum(training.errors[cell.name]) / cell.words for cell in scored)
+        for training in (system.trainings if scored else [])
+    ]
+
+
+def trained_wer(system: SystemResult, cells: Iterable[Cell]) -> float | None:
+    """`mean_wer`, and with repeats its mean over the trainings."""
+    return fmean(wers) if (wers := trained_wers(system, cells)) else None
 
 
 def averaged(noisy: Sequence[Cell]) -> list[Cell]:
@@ -72,8 +93,24 @@ def by_noise(cells: Iterable[Cell]) -> dict[tuple[str, str], list[Cell]]:
     return columns
 
 
+def groups_of(system: SystemResult) -> list[Group]:
+    """The rows of a comparison. The average comes first."""
+    cells = [cell for cell in system.all_cells if cell.words]
+    groups = [Group("average", headline_label(system), headline(system))]
+    if len(sets := by_set(headline(system))) > 1:
+        groups += [Group("set", name, members) for name, members in sets.items() if name]
+    dry = [cell for cell in cells if not cell.room]
+    if snrs := snrs_of(dry):
+        if clean := [cell for cell in system.clean_cells if cell.words]:
+            groups.append(Group("SNR", "clean", clean))
+        groups += [Group("SNR", f"{s:g} dB", [c for c in dry if c.snr == s]) for s in snrs]
+    groups += [Group("mean", name, own) for name, own in room_means(cells).items()]
+    return groups + [Group("cell", cell.name, [cell]) for cell in cells]
+
+
 def ranked(results: Results) -> list[str]:
-    return sorted(results.systems, key=lambda name: (headline_wer(results.systems[name]), name))
+    wers = {name: trained_wer(s, headline(s)) or 0.0 for name, s in results.systems.items()}
+    return sorted(wers, key=lambda name: (wers[name], name))
 
 
 def gain(wer: float, baseline: float) -> float | None:

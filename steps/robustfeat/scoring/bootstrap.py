@@ -6,6 +6,7 @@ source utterances with replacement, and each brings its counts in all cells and 
 
 from collections.abc import Sequence
 from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ Floats = NDArray[np.float64]
 DRAWS = 2000
 BLOCK = 250  # draws at a time, to bound the memory that a large test set takes
 LEVEL = 0.95
+NORMAL_CRITICAL = NormalDist().inv_cdf((1 + LEVEL) / 2)
 MIN_SOURCES = 6  # fewer can all move one way by chance more than 2.5% of the time
 
 
@@ -42,14 +44,25 @@ class Estimates(NamedTuple):
 
 
 def sample_of(system: SystemResult, cells: Sequence[Cell]) -> Sample:
+    """With repeats, the errors are the mean over the trainings."""
+    errors, words = counts_by_source(system, cells)
+    return Sample(errors.mean(axis=0), words)
+
+
+def counts_by_source(system: SystemResult, cells: Sequence[Cell]) -> tuple[Floats, Floats]:
+    """The errors as (trainings, sources, cells), and the words as (sources, cells)."""
     sources = sorted({source for listed in system.utterances for source in listed.sources})
     row_of = {source: row for row, source in enumerate(sources)}
     rows = [np.array([row_of[s] for s in listed.sources], int) for listed in system.utterances]
-    errors, words = np.zeros((2, len(sources), len(cells)))
+    trainings = system.trainings
+    words = np.zeros((len(sources), len(cells)))
+    errors = np.zeros((len(trainings), *words.shape))
     for column, cell in enumerate(cells):
-        np.add.at(errors[:, column], rows[cell.utterances], cell.errors)
-        np.add.at(words[:, column], rows[cell.utterances], system.utterances[cell.utterances].words)
-    return Sample(errors, words)
+        own, listed = rows[cell.utterances], system.utterances[cell.utterances]
+        words[:, column] = np.bincount(own, listed.words, len(sources))
+        for counts, training in zip(errors, trainings, strict=True):
+            counts[:, column] = np.bincount(own, training.errors[cell.name], len(sources))
+    return errors, words
 
 
 def mean_weights(cells: Sequence[Cell], groups: Sequence[Sequence[Cell]]) -> Floats:
@@ -80,12 +93,38 @@ def resample(contrast: Contrast) -> Floats:
     return 100 * rates @ contrast.weights
 
 
-def simultaneous(contrasts: Sequence[Contrast]) -> list[Estimates]:
+def intervals(
+    contrasts: Sequence[Contrast], retraining: Sequence[Floats] | None = None
+) -> list[Estimates]:
+    """95% intervals in two families: the first mean of every contrast, and all the other means.
+
+    Only a lower end can fail the gate, so each family raises a false alarm 2.5% of the time, and
+    the two at most 5%. The average shows a broad regression soonest, and is kept apart so that
+    correcting for the cells does not widen its interval.
+    """
+    first, others = (
+        simultaneous(
+            [Contrast(c.sample, c.weights[:, part]) for c in contrasts],
+            retraining and [deviations[part] for deviations in retraining],
+        )
+        for part in (slice(1), slice(1, None))
+    )
+    return [
+        Estimates(np.append(a.value, b.value), np.append(a.margin, b.margin))
+        for a, b in zip(first, others, strict=True)
+    ]
+
+
+def simultaneous(
+    contrasts: Sequence[Contrast], retraining: Sequence[Floats] | None = None
+) -> list[Estimates]:
     """Intervals that hold all together with probability LEVEL.
 
     Each is the estimate ± c standard errors, where c is the LEVEL quantile, over the draws, of the
     largest standardised deviation of any mean (single-step max-t). Unlike Bonferroni's correction,
     this does not charge twice for means that move together.
+
+    retraining: for each contrast, the standard deviation that this adds to each of its means.
     """
     largest = np.zeros(DRAWS)
     values, spreads = [], []
@@ -99,17 +138,27 @@ def simultaneous(contrasts: Sequence[Contrast]) -> list[Estimates]:
         values.append(value)
         spreads.append(spread)
     critical = float(np.quantile(largest, LEVEL))
+    added = retraining or [np.zeros(1)] * len(contrasts)
+    sources = [np.count_nonzero(c.sample.words @ c.weights, axis=0) for c in contrasts]
     return [
-        Estimates(value, _margin(critical, spread, contrast))
-        for value, spread, contrast in zip(values, spreads, contrasts, strict=True)
+        Estimates(value, margin(critical, spread, deviations, num_sources))
+        for value, spread, deviations, num_sources in zip(
+            values, spreads, added, sources, strict=True
+        )
     ]
 
 
-def _margin(critical: float, spread: Floats, contrast: Contrast) -> Floats:
-    """On few sources the bootstrap is too narrow, as the normal is beside Student's t."""
+def margin(
+    critical: float, spread: Floats, retraining: Floats, num_sources: NDArray[np.intp]
+) -> Floats:
+    """Half an interval, from the standard deviations over utterances and over trainings.
+
+    On few sources the bootstrap is too narrow, as the normal is beside Student's t.
+    """
     from scipy.special import ndtr, stdtrit
 
-    num_sources = np.count_nonzero(contrast.sample.words @ contrast.weights, axis=0)
     n = np.maximum(num_sources, MIN_SOURCES)
     widened = -stdtrit(n - 1, ndtr(-critical)) * np.sqrt(n / (n - 1))
-    return np.where(num_sources < MIN_SOURCES, np.inf, widened * spread)
+    # Where every draw agrees, `critical` is 0, and retraining must still count.
+    both = np.hypot(widened * spread, max(critical, NORMAL_CRITICAL) * retraining)
+    return np.where(num_sources < MIN_SOURCES, np.inf, both)

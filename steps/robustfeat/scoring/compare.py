@@ -1,21 +1,20 @@
 """Whether a system got worse, where, and whether that is chance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from robustfeat.errors import UserError, suggest
 from robustfeat.io.textfile import list_ids
-from robustfeat.scoring import averages, bootstrap
-from robustfeat.scoring.bootstrap import Contrast, Estimates, Sample
-from robustfeat.scoring.results import Cell, Results, SystemResult
+from robustfeat.scoring import bootstrap
+from robustfeat.scoring.averages import Group, groups_of
+from robustfeat.scoring.bootstrap import Contrast, intervals
+from robustfeat.scoring.results import Results, SystemResult
+from robustfeat.scoring.retraining.spread import allowance, assumed_spread
+from robustfeat.scoring.retraining.trainings import Trainings, shared_models
 
-
-class Group(NamedTuple):
-    kind: str  # average, set, SNR, mean (of rooms) or cell
-    name: str
-    cells: list[Cell]
+__all__ = ["Change", "Comparison", "Group", "compare", "difference", "groups_of", "intervals"]
 
 
 class Change(NamedTuple):
@@ -35,6 +34,7 @@ class Comparison(NamedTuple):
     tolerance: float
     notes: list[str]
     changes: dict[str, list[Change]]  # by system; the average comes first
+    retraining: Mapping[str, str] = {}  # by system: how its intervals allow for that
 
     @property
     def regressions(self) -> dict[str, list[Change]]:
@@ -45,22 +45,32 @@ class Comparison(NamedTuple):
         return {system: changes for system, changes in worse.items() if changes}
 
 
+class _Pair(NamedTuple):
+    groups: list[Group]
+    base: Trainings
+    new: Trainings
+    retraining: bootstrap.Floats  # the standard deviation that it adds to each group's change
+    explanation: str
+
+
 def compare(
-    base: Results, new: Results, pairs: Sequence[tuple[str, str]], tolerance: float
+    base: Results,
+    new: Results,
+    pairs: Sequence[tuple[str, str]],
+    tolerance: float,
+    same_model: bool = False,
 ) -> Comparison:
-    """Compare each (system of base, system of new). Raises UserError where that has no meaning."""
+    """Compare each (system of base, system of new). Raises UserError where that has no meaning.
+
+    same_model: take each pair to share its acoustic model, whatever the results record.
+    """
     _check_runs(base, new, pairs)
-    contrasts, layouts = [], []
     for base_name, new_name in pairs:
-        before, after = base.systems[base_name], new.systems[new_name]
-        _check_test_sets(before, after, new_name)
-        groups = groups_of(before)
-        contrasts.append(difference(before, after, groups))
-        layouts.append(groups)
-    changes = {}
-    for (base_name, new_name), groups, (value, margin) in zip(
-        pairs, layouts, intervals(contrasts), strict=True
-    ):
+        _check_test_sets(base.systems[base_name], new.systems[new_name], new_name)
+    found = [_pair(base, base.systems[a], new, new.systems[b], same_model) for a, b in pairs]
+    estimates = intervals([p.new.minus(p.base) for p in found], [p.retraining for p in found])
+    changes, explanations = {}, {}
+    for (base_name, new_name), pair, (value, margin) in zip(pairs, found, estimates, strict=True):
         if np.isinf(margin[0]):
             raise UserError(
                 f"{new_name} was tested on fewer than {bootstrap.MIN_SOURCES} source utterances, "
@@ -68,56 +78,42 @@ def compare(
             )
         label = new_name if base_name == new_name else f"{new_name} against {base_name}"
         changes[label] = [
-            _change(group, float(delta), float(half), tolerance)
-            for group, delta, half in zip(groups, value, margin, strict=True)
+            _change(group, float(wer), float(delta), float(half), tolerance)
+            for group, wer, delta, half in zip(
+                pair.groups, pair.base.wers.mean(axis=0), value, margin, strict=True
+            )
         ]
-    return Comparison(new.setting, tolerance, _notes(base, new), changes)
+        explanations[label] = pair.explanation
+    return Comparison(new.setting, tolerance, _notes(base, new), changes, explanations)
 
 
-def groups_of(system: SystemResult) -> list[Group]:
-    headline = averages.headline(system)
-    cells = [cell for cell in system.all_cells if cell.words]
-    groups = [Group("average", averages.headline_label(system), headline)]
-    if len(sets := averages.by_set(headline)) > 1:
-        groups += [Group("set", name, members) for name, members in sets.items() if name]
-    dry = [cell for cell in cells if not cell.room]
-    if snrs := averages.snrs_of(dry):
-        if clean := [cell for cell in system.clean_cells if cell.words]:
-            groups.append(Group("SNR", "clean", clean))
-        groups += [Group("SNR", f"{s:g} dB", [c for c in dry if c.snr == s]) for s in snrs]
-    groups += [Group("mean", name, own) for name, own in averages.room_means(cells).items()]
-    return groups + [Group("cell", cell.name, [cell]) for cell in cells]
+def _pair(
+    base: Results, before: SystemResult, new: Results, after: SystemResult, same_model: bool
+) -> _Pair:
+    groups = groups_of(before)
+    sides = [Trainings.of(system, groups) for system in (before, after)]
+    if shared := shared_models(before, after) or int(same_model):
+        explanation = "Both sides have the same model"
+        if not (before.model and before.model == after.model):
+            explanation = "Both sides are taken to have the same model"
+        explanation += ", so the intervals leave out retraining."
+        first, second = (side.only(range(shared)) for side in sides)
+        return _Pair(groups, first, second, np.zeros(len(groups)), explanation)
+    added = allowance(sides, [assumed_spread(base, before), assumed_spread(new, after)])
+    explanation = f"The intervals allow for retraining with {added.source}."
+    if any(side.number > 1 for side in sides):
+        explanation += " Each WER is the mean over that side's trainings."
+    if not (before.model and after.model):
+        explanation += " The model is not recorded: if it is the same, pass --same-model."
+    return _Pair(groups, sides[0], sides[1], added.deviations, explanation)
 
 
 def difference(before: SystemResult, after: SystemResult, groups: Sequence[Group]) -> Contrast:
     """after - before, for each group of `before`."""
-    cells = [cell for cell in before.all_cells if cell.words]
-    twins = {cell.name: cell for cell in after.all_cells}
-    errors, words = bootstrap.sample_of(before, cells)
-    errors = bootstrap.sample_of(after, [twins[cell.name] for cell in cells]).errors - errors
-    weights = bootstrap.mean_weights(cells, [group.cells for group in groups])
-    return Contrast(Sample(errors, words), weights)
+    return Trainings.of(after, groups).minus(Trainings.of(before, groups))
 
 
-def intervals(contrasts: Sequence[Contrast]) -> list[Estimates]:
-    """95% intervals in two families: the first mean of every contrast, and all the other means.
-
-    Only a lower end can fail the gate, so each family raises a false alarm 2.5% of the time, and
-    the two at most 5%. In one family the average, which shows a broad regression soonest, would pay
-    for all the cells.
-    """
-    first, others = (
-        bootstrap.simultaneous([Contrast(c.sample, c.weights[:, part]) for c in contrasts])
-        for part in (slice(1), slice(1, None))
-    )
-    return [
-        Estimates(np.append(a.value, b.value), np.append(a.margin, b.margin))
-        for a, b in zip(first, others, strict=True)
-    ]
-
-
-def _change(group: Group, delta: float, margin: float, tolerance: float) -> Change:
-    base = averages.mean_wer(group.cells) or 0.0
+def _change(group: Group, base: float, delta: float, margin: float, tolerance: float) -> Change:
     low, high = delta - margin, delta + margin
     verdict = "worse" if low > tolerance else "better" if high < -tolerance else ""
     return Change(group.kind, group.name, base, base + delta, low, high, verdict)

@@ -17,13 +17,13 @@ def as_text(comparison: Comparison, all_cells: bool) -> str:
             parts.append(to_text(_table(comparison, system, shown)))
         else:
             parts.append(f"{system}: unchanged, at {changes[0].new:.2f}% ({comparison.setting})")
-    return "\n\n".join([*parts, "\n".join([*comparison.notes, *_verdict(comparison)])])
+    return "\n\n".join([*parts, "\n".join([*_notes(comparison), *_verdict(comparison)])])
 
 
 def as_markdown(comparison: Comparison) -> str:
     verdict, *details = map(markdown_text, _verdict(comparison))
     parts = ["# Comparison", f"**{verdict}**", "\n".join(f"- {line.strip()}" for line in details)]
-    parts += map(markdown_text, comparison.notes)
+    parts += map(markdown_text, _notes(comparison))
     for system, changes in comparison.changes.items():
         means = [change for change in changes if change.kind != "cell"]
         cells = [change for change in changes if change.kind == "cell"]
@@ -42,6 +42,7 @@ def as_junit(comparison: Comparison) -> str:
         properties = _add(suite, "properties")
         _add(properties, "property", name="setting", value=comparison.setting)
         _add(properties, "property", name="tolerance", value=comparison.tolerance)
+        _add(properties, "property", name="retraining", value=comparison.retraining.get(system, ""))
         for change in changes:
             case = _add(suite, "testcase", classname=system, name=_label(change))
             base, new, delta, interval = _figures(change)
@@ -96,6 +97,17 @@ def _table(comparison: Comparison, system: str, changes: Sequence[Change]) -> Ta
         ["", "base", "new", "change", "interval", "verdict"],
         [[_label(c), *_figures(c), c.verdict.replace("worse", "WORSE")] for c in changes],
     )
+
+
+def _notes(comparison: Comparison) -> list[str]:
+    """The systems are named only where retraining was not treated alike for all."""
+    systems: dict[str, list[str]] = {}
+    for system, explanation in comparison.retraining.items():
+        systems.setdefault(explanation, []).append(system)
+    if len(systems) == 1:
+        return [*comparison.notes, *systems]
+    named = (f"{', '.join(names)}: {explanation}" for explanation, names in systems.items())
+    return [*comparison.notes, *map(printable, named)]
 
 
 def _verdict(comparison: Comparison) -> list[str]:

@@ -1,10 +1,13 @@
 """The published tables: one per system in Aurora's style, and the ranking."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from statistics import stdev
 
 from robustfeat.scoring import averages
-from robustfeat.scoring.averages import BASELINE, headline_label, headline_wer, mean_wer
+from robustfeat.scoring.averages import BASELINE, headline_label, mean_wer, trained_wer
 from robustfeat.scoring.results import Cell, Results, SystemResult
+from robustfeat.scoring.retraining.ties import ties
 from robustfeat.scoring.table import Table, number
 
 
@@ -94,7 +97,7 @@ def ranking_table(results: Results) -> Table:
     """What the order rests on comes first, where a narrow screen shows it."""
     names = averages.ranked(results)
     systems = [results.systems[name] for name in names]
-    wers = [headline_wer(system) for system in systems]
+    wers = [trained_wer(system, averages.headline(system)) or 0.0 for system in systems]
     label = headline_label(systems[0])
     title = "Ranking by WER (%)" + (f" at {label}" if label.endswith("dB") else f", {label} speech")
     columns = {
@@ -110,16 +113,38 @@ def ranking_table(results: Results) -> Table:
             for name, wer in zip(names, wers, strict=True)
         ]
     if any(system.clean is not None for system in systems):
-        columns.setdefault("clean", [number(system.clean, 2) for system in systems])
+        columns.setdefault("clean", _means(systems, [system.clean_cells for system in systems]))
     rooms = [averages.room_means(system.room_cells) for system in systems]
     for key in rooms[0]:
-        columns[key] = [number(mean_wer(own.get(key, [])), 2) for own in rooms]
+        columns[key] = _means(systems, [own.get(key, []) for own in rooms])
     sets = [averages.by_set(averages.headline(system)) for system in systems]
     if len(sets[0]) > 1:
         for key in filter(None, sets[0]):
-            columns[f"set {key}"] = [number(mean_wer(own.get(key, [])), 2) for own in sets]
+            columns[f"set {key}"] = _means(systems, [own.get(key, []) for own in sets])
+    if any(system.repeats for system in systems):
+        title += "; each figure is the mean over the trainings, and sd is that of the average"
+        trained = [averages.trained_wers(s, averages.headline(s)) for s in systems]
+        columns["trainings"] = [str(len(own)) for own in trained]
+        columns["sd"] = [number(stdev(own) if len(own) > 1 else None, 2) for own in trained]
+    if any((tied := ties(results)).values()):
+        title += "; tied systems cannot be told apart"
+        columns["tied with #"] = [_ranks(names, tied[name]) for name in names]
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     return Table(title, results.setting, list(columns), rows, labels=2)
+
+
+def _means(systems: Sequence[SystemResult], cells: Sequence[Sequence[Cell]]) -> list[str]:
+    return [number(trained_wer(s, own), 2) for s, own in zip(systems, cells, strict=True)]
+
+
+def _ranks(names: Sequence[str], others: set[str]) -> str:
+    """The ranks of `others`, as in "2-4, 6"."""
+    runs = []
+    for is_tied, run in groupby(enumerate(names, 1), key=lambda item: item[1] in others):
+        if is_tied:
+            first, *rest = (rank for rank, _ in run)
+            runs.append(f"{first}-{rest[-1]}" if rest else str(first))
+    return ", ".join(runs) or "-"
 
 
 def missing_notes(results: Results, names: Sequence[str]) -> list[str]:

@@ -25,7 +25,9 @@ SHARE_LEFT_OUT = 0.02
 
 def make_repeat_set(repeat: int, data: Path, out: Path) -> Work:
     if repeat < 2:
-        raise UserError(f"--repeat takes 2 or more, not {repeat}: the first training is on all data.")
+        raise UserError(
+            f"--repeat takes 2 or more, not {repeat}: the first training is on all data."
+        )
     if out == data.resolve():
         raise UserError(f"{shown(out)} is the training set itself.\nName another folder.")
     check_replaceable(out, "left_out")

@@ -1,22 +1,28 @@
 """The tables that only the report has."""
 
+import zlib
 from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
 
 from robustfeat.scoring import bootstrap
-from robustfeat.scoring.averages import BASELINE, headline, headline_label, ranked
-from robustfeat.scoring.bootstrap import Contrast, Floats
+from robustfeat.scoring.averages import BASELINE, groups_of, headline, headline_label, ranked
+from robustfeat.scoring.bootstrap import Floats
 from robustfeat.scoring.results import Results, SystemResult
+from robustfeat.scoring.retraining.spread import allowance, assumed_spread
+from robustfeat.scoring.retraining.trainings import Trainings
 from robustfeat.scoring.table import Table, number
 from robustfeat.scoring.wer_tables import ranking_table
 
 
 def ranking_with_intervals(results: Results) -> Table:
-    """Adds a percentile interval after the average and the gain; each holds on its own."""
+    """Adds a percentile interval after the average and the gain; each holds on its own.
+
+    They cover the choice of test utterances, and retraining.
+    """
     table = ranking_table(results)
-    draws = {name: _draws(system) for name, system in results.systems.items()}
+    draws = {name: _draws(results, system) for name, system in results.systems.items()}
     baseline = draws.get(BASELINE)
     header, rows = list(table.header), [list(row) for row in table.rows]
     for column in (3, 5) if BASELINE in draws else (3,):
@@ -32,12 +38,25 @@ def ranking_with_intervals(results: Results) -> Table:
     return replace(table, header=header, rows=rows)
 
 
-def _draws(system: SystemResult) -> Floats | None:
-    cells = headline(system)
-    sample = bootstrap.sample_of(system, cells)
-    if len(sample.words) < bootstrap.MIN_SOURCES:
+def _draws(results: Results, system: SystemResult) -> Floats | None:
+    trainings = Trainings.of(system, groups_of(system)[:1])
+    if len(trainings.words) < bootstrap.MIN_SOURCES:
         return None
-    return bootstrap.resample(Contrast(sample, bootstrap.mean_weights(cells, [cells])))[:, 0]
+    (deviation,) = allowance([trainings], [assumed_spread(results, system)]).deviations
+    # Seeded by the model, so that retraining cancels in the gain of a system that shares it.
+    seed = zlib.crc32(system.model.encode() or trainings.errors.tobytes())
+    retraining = np.random.RandomState(seed).normal(0, deviation, bootstrap.DRAWS)
+    return np.maximum(bootstrap.resample(trainings.mean())[:, 0] + retraining, 0)
+
+
+def retraining_sources(results: Results) -> list[str]:
+    """Where the ranking's allowance for retraining comes from."""
+    return list(
+        dict.fromkeys(
+            allowance([Trainings.of(s, groups_of(s)[:1])], [assumed_spread(results, s)]).source
+            for s in results.systems.values()
+        )
+    )
 
 
 def _interval(draws: Floats | None, sign: str = "") -> str:

@@ -43,7 +43,7 @@ def write_report(
     """
     withheld = results.licensed and not licensed_audio
     if withheld:
-        examples = [replace(example, wav=None, original_wav=None) for example in examples]
+        examples = [replace(example, wav=None, enhanced_wav=None) for example in examples]
     templates = _templates()
     names = averages.ranked(results)
     ranking = summaries.ranking_with_intervals(results)
@@ -76,6 +76,7 @@ def write_report(
         names=names,
         notes=missing_notes(results, names),
         ranking=ranking,
+        retraining=summaries.retraining_sources(results),
         error_kinds=error_kinds,
         error_rates=[summaries.error_rates(results.systems[name]) for name in names],
         tables=tables,

@@ -1,0 +1,1 @@
+"""What training a model again does to its WER, and how comparisons allow for it."""

@@ -1,0 +1,12 @@
+# How far one training moves a WER of p: its standard deviation, as a multiple of p (1 - p).
+# `robustfeat gate-test` prints these factors; docs/regression.md has the runs that they rest on.
+measured:
+  - corpus: digits
+    protocol: b590ec81c43f579b4b54e8158d3f76c4
+    backend: gmm
+    training: clean
+    average: 0.06
+    others: 0.10
+
+# For everything else: twice the factors of digits.
+cautious: {average: 0.12, others: 0.20}
