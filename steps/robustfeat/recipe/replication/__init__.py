@@ -1,0 +1,1 @@
+"""The papers' claims, tested with the recipe."""
