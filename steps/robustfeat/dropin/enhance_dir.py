@@ -102,7 +102,10 @@ def _check_replaceable(target: Path, source: Path, data: DataDir) -> None:
     advice = "Name a new folder for the enhanced copy."
     if not target.is_dir():
         raise UserError(f"{source} is a data directory, but {target} is a file.\n{advice}")
-    for path in (source, *(file for entry in data.wav.values() for file in named_files(entry))):
+    for path in (
+        str(source),
+        *(file for entry in data.wav.values() for file in named_files(entry)),
+    ):
         if Path(path).resolve().is_relative_to(target.resolve()):
             raise UserError(f"{target} holds the input {path}, which would be lost.\n{advice}")
     try:

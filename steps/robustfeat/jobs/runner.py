@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 class Jobs(NamedTuple):
     cmd: str
-    count: int
+    at_once: int
     log_dir: Path
     command: Sequence[str]  # works out the same tasks, and takes --queue
 
@@ -80,7 +80,7 @@ def _submit(name: str, tasks: Sequence[Task], jobs: Jobs) -> None:
             queue.folder.mkdir(parents=True)
             queue.skip(set(range(len(pieces))) - set(pending))
             with relayed_warnings(log_file), progress(name, len(pending)) as update:
-                count = min(jobs.count, len(pending))
+                count = min(jobs.at_once, len(pending))
                 work = partial(queue.work, pieces)
                 submit(jobs.cmd, count, log_file, command, lambda: update(queue.done()), work)
         finally:

@@ -20,7 +20,7 @@ Staging = Mapping[Path, Path]  # for each output that is to be made, the empty f
 class Split(NamedTuple):
     """How several jobs can share a large task. Joined, the parts equal what one job makes."""
 
-    count: int
+    parts: int
     make_part: Callable[[int, Staging], None]  # given the part's index
     join: Callable[[Sequence[Path], Path], None]  # given one output's parts, and a folder to fill
 
@@ -32,8 +32,11 @@ class Task(NamedTuple):
     split: Split | None = None
 
     @classmethod
-    def single(cls, name: str, output: Output, make: Callable[[Path], None]) -> "Task":
-        return cls(name, [output], lambda staging: make(staging[output.path]))
+    def single(cls, name: str, output: Output, make: Callable[[Path], object]) -> "Task":
+        def fill(staging: Staging) -> None:
+            make(staging[output.path])
+
+        return cls(name, [output], fill)
 
     def stale(self) -> list[Output]:
         return [output for output in self.outputs if not is_current(output)]
@@ -54,23 +57,23 @@ class Task(NamedTuple):
         stale = self.stale()
 
         def make(index: int, staging: Staging) -> None:
-            wholes = {_part(whole, index, split.count).path: whole.path for whole in stale}
+            wholes = {_part(whole, index, split.parts).path: whole.path for whole in stale}
             split.make_part(index, {wholes[path]: folder for path, folder in staging.items()})
 
         return [
             Task(
-                f"{self.name}, part {index + 1} of {split.count}",
-                [_part(whole, index, split.count) for whole in stale],
+                f"{self.name}, part {index + 1} of {split.parts}",
+                [_part(whole, index, split.parts) for whole in stale],
                 partial(make, index),
             )
-            for index in range(split.count)
+            for index in range(split.parts)
         ]
 
     def join(self) -> None:
         if (split := self.split) is None:
             return
         for whole in self.stale():
-            parts = [_part(whole, index, split.count).path for index in range(split.count)]
+            parts = [_part(whole, index, split.parts).path for index in range(split.parts)]
             with atomic_dir(whole.path) as folder:
                 split.join(parts, folder)
             write_stamp(whole)

@@ -23,7 +23,7 @@ _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 class _LanesType(types.Type):
     def __init__(self, count: int) -> None:
-        super().__init__(f"lanes{count}")  # type: ignore[no-untyped-call]
+        super().__init__(f"lanes{count}")
         self.vector = ir.VectorType(ir.FloatType(), count)
 
 
@@ -143,7 +143,7 @@ def _integer_tile(builder: Any, *arguments: Any) -> None:
         return builder.add(first, builder.mul(stride, number(row)))
 
     sums = [cgutils.alloca_once_value(builder, _INDICES(None)) for _ in range(TILE_ROWS)]
-    with cgutils.for_range_slice(builder, number(0), length, number(2)) as (k, _):  # type: ignore[no-untyped-call]
+    with cgutils.for_range_slice(builder, number(0), length, number(2)) as (k, _):
         weights = builder.sext(read(columns, row_place(columns_start, k, LANES), narrow), wide)
         for row, running in enumerate(sums):
             pair = read(rows, builder.add(row_place(start, length, row), k), _INDICES.element)

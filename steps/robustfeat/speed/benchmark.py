@@ -66,7 +66,7 @@ def benchmark(
         log.warning("the machine is busy. Wall times, and what is judged by them, will be poor.")
     if not peers.find_kaldi():
         log.warning("Kaldi is not installed. `robustfeat install-kaldi` gets conda-forge's build.")
-    reports = []
+    reports: list[str] = []
     for about, source in _sources(data, options, an4, mirror):
         with tempfile.TemporaryDirectory(prefix="robustfeat-benchmark-") as folder:
             material = prepare(data, options, 3600 * hours, Path(folder, "audio"), source)

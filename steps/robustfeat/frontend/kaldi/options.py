@@ -1,5 +1,6 @@
 """The options of Kaldi's three feature programs: their names, their types, and their files."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,7 @@ def parse_option(text: str, where: str) -> Options:
     return {name: value}
 
 
-def list_options_in(options: Options) -> list[str]:
+def list_options_in(options: Mapping[str, Any]) -> list[str]:
     """The names of the `LIST_OPTIONS` that are set to something other than their default."""
     return [name for name, default in LIST_OPTIONS.items() if options.get(name, default) != default]
 

@@ -43,7 +43,7 @@ class Corrupter:
             sounds = [make(rng) for _ in range(count)]
             for index in range(0, count, 2):
                 sounds[index] = scipy.signal.fftconvolve(sounds[index], self._room(rng), "same")
-            return [np.float32(synthetic.unit_power(sound)) for sound in sounds]
+            return [synthetic.unit_power(sound).astype(np.float32) for sound in sounds]
 
         pieces = [
             np.float32(synthetic.unit_power(piece))
@@ -109,7 +109,7 @@ class Corrupter:
 
 def _excerpt(rng: Generator, sounds: Sequence[Array], length: int) -> Array:
     """From anywhere in one of the sounds, looped, and half of the time at another speed."""
-    sound = sounds[rng.integers(len(sounds))]
+    sound = sounds[int(rng.integers(len(sounds)))]
     speed = rng.uniform(0.75, 1.35) if rng.random() < 0.5 else 1
     needed = int(length * speed) + 8
     start = rng.integers(len(sound))

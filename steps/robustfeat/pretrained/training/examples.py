@@ -46,7 +46,7 @@ class Examples:
         rng = np.random.default_rng(seed)
 
         def talker(length: int) -> Array:
-            samples = parts[rng.integers(len(parts))].samples
+            samples = parts[int(rng.integers(len(parts)))].samples
             start = rng.integers(max(len(samples) - length, 1))
             return np.resize(samples[start : start + length], length).astype(np.float32)
 

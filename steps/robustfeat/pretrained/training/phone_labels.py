@@ -55,7 +55,7 @@ def _labels(alignment: Alignment, phone_names: Array) -> FrameLabels:
     starts = np.flatnonzero(np.diff(phones, prepend=-1))
     ends = np.append(starts[1:], len(phones))
     neighbour = np.empty_like(phones)
-    for start, end in zip(starts, ends, strict=True):
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
         middle = (start + end) // 2
         neighbour[start:middle] = phones[max(start - 1, 0)]
         neighbour[middle:end] = phones[min(end, len(phones) - 1)]

@@ -33,9 +33,8 @@ def coloured(rng: Generator, length: int = LENGTH) -> Array:
 def swelling(rng: Generator) -> Array:
     """Noises that come and go, as traffic and wind do."""
     rates = np.exp(rng.uniform(np.log(0.3), np.log(8), 2))
-    return sum(
-        coloured(rng) * np.exp(rng.uniform(0.3, 1.2) * wander(rng, LENGTH, r)) for r in rates
-    )
+    parts = [coloured(rng) * np.exp(rng.uniform(0.3, 1.2) * wander(rng, LENGTH, r)) for r in rates]
+    return np.sum(parts, axis=0)
 
 
 def machine(rng: Generator) -> Array:
@@ -83,7 +82,8 @@ def clatter(rng: Generator) -> Array:
 def crowd(rng: Generator, speech: Callable[[int], Array]) -> Array:
     """From four to forty talkers. `speech(n)` gives n samples of a new one."""
     talkers = int(np.exp(rng.uniform(np.log(4), np.log(40))))
-    return sum(unit_power(speech(LENGTH)) * rng.uniform(0.4, 1) for _ in range(talkers))
+    voices = [unit_power(speech(LENGTH)) * rng.uniform(0.4, 1) for _ in range(talkers)]
+    return np.sum(voices, axis=0)
 
 
 def unit_power(x: Array) -> Array:

@@ -47,4 +47,4 @@ def fit_projection(audio: Mapping[str, Array], labels: Mapping[str, FrameLabels]
             report(done)
     mean, axes, _ = in_context.discriminants(TARGETS, _RIDGE)
     state_means = (by_state.sums / np.maximum(by_state.counts, 1)[:, None] - mean) @ axes
-    return Projection(*(np.float32(x) for x in (mean, axes, state_means, by_state.counts)))
+    return Projection(*(x.astype(np.float32) for x in (mean, axes, state_means, by_state.counts)))
