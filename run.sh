@@ -21,6 +21,10 @@ fi
 [[ $stage =~ ^[0-9]$ && $stop_stage =~ ^[0-9]+$ && $stage -le 7 && $stage -le $stop_stage ]] ||
   die "there are no stages from '$stage' to '$stop_stage'. They run from 1 to 7."
 
+if [[ -n $test_sets && $stop_stage -ge 7 ]]; then
+  die "the tables need every test set: with --test-sets, give --stop-stage 6 or less."
+fi
+
 if [ -n "$check" ]; then
   if [ "$stop_stage" -lt 7 ] || $dev_only; then
     die "--check needs the test sets to be scored: leave out --stop-stage and --dev-only."

@@ -6,6 +6,7 @@
 
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/common.sh"
+[ -z "$test_sets" ] || die "the tables need every test set: leave out --test-sets."
 announce "Stage 7: scoring"
 load_settings --expect sets systems
 ! $denoise || use_denoised

@@ -9,7 +9,7 @@ _recipe=$(dirname "${BASH_SOURCE[0]}")/..
 . "$_recipe/cmd.sh"
 
 corpus=         # digits, an4, aurora2, synth or a YAML file; left out: digits, or synth if offline
-systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,rcmvn2,robust  # names, families and YAML files, or all
+systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,rcmvn2,robust,robust2  # names, families and YAML files, or all
 engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
 backend=gmm     # the acoustic model: gmm, gmm-tuned, tied, hybrid, tri or tri-sat
 training=clean  # the training set: clean or multi
@@ -18,6 +18,7 @@ cmd=${cmd:-}    # what runs the jobs; see cmd.sh
 quick=false     # a quarter of the test utterances and three SNRs
 repeats=1       # train each system this many times, to measure what retraining does to its WER
 dev_only=false  # leave the test sets alone, and print WER on the development set
+test_sets=      # NAME,...: only these test sets. The tables need them all, so stop at stage 6
 denoise=false   # decode enhanced copies of the sets, with the models trained on plain speech
 strength=       # of --denoise, as in `robustfeat enhance`; left out: its default
 no_pipes=false  # refuse wav.scp entries that are commands
@@ -127,6 +128,7 @@ options=(--corpus="$corpus" --systems="$systems" --engine="$engine" --backend="$
 [ -z "$nj" ] || options+=(--nj="$nj")
 ! $quick || options+=(--quick)
 ! $dev_only || options+=(--dev-only)
+[ -z "$test_sets" ] || options+=(--test-sets="$test_sets")
 ! $denoise || options+=(--denoise)
 [ -z "$strength" ] || options+=(--strength="$strength")
 ! $no_pipes || options+=(--no-pipes)

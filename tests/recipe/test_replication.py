@@ -95,3 +95,14 @@ def test_mistakes_are_refused_before_anything_is_written(cli, tmp_path, option, 
     result = cli("replicate", "--claims=wavelet", "--exp-dir", tmp_path / "exp", option)
     assert result.code == 1 and message in result.err
     assert not (tmp_path / "exp").exists()
+
+
+def test_a_run_on_some_test_sets_decodes_those_alone_and_makes_no_table(recipe):
+    (recipe.folder / "small.yaml").write_text(SMALL)
+    options = ["--corpus=small.yaml", "--systems=cmvn"]
+    assert "--stop-stage 6" in recipe.run(*options, "--test-sets=test_clean", status=1).stderr
+    options.append("--stop-stage=6")
+    assert "test_clean" in recipe.run(*options, "--test-sets=test_claen", status=1).stderr
+    recipe.run(*options, "--test-sets=test_clean")
+    decoded = {path.name for path in (recipe.folder / "exp/small/cmvn/decode").glob("[!.]*")}
+    assert decoded == {"dev", "test_clean"}

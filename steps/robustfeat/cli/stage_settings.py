@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dev-only", action="store_true")
     parser.add_argument("--sweep", default="")
     parser.add_argument("--repeat", type=int, default=1)
+    parser.add_argument("--test-sets", type=lambda text: text.split(","), default=[])
     add_systems_option(parser)
     add_recipe_options(parser)
 

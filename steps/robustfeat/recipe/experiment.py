@@ -68,11 +68,12 @@ class Experiment:
         if options.repeat > 1:
             self.systems_root = self.root / "repeats" / str(options.repeat)
 
-        self.all_sets = [
-            dataset
-            for dataset in plan_sets(self.corpus, options.quick)
-            if dataset.role != "test" or not options.dev_only
-        ]
+        planned = plan_sets(self.corpus, options.quick)
+        tests = tuple(dataset.name for dataset in planned if dataset.role == "test")
+        for name in options.test_sets:
+            _check_choice("test set", name, tests)
+        wanted = () if options.dev_only else options.test_sets or tests
+        self.all_sets = [each for each in planned if each.role != "test" or each.name in wanted]
         self.train = TRAINING_SETS[options.training]
         self.tests = [dataset for dataset in self.all_sets if dataset.role == "test"]
         self.set_names = [self.train, "dev", *(dataset.name for dataset in self.tests)]

@@ -24,4 +24,5 @@ class Options(Struct, frozen=True, kw_only=True):
     sweep: str = ""  # the folder under sweeps/ in which these systems are kept
     denoise: bool = False
     strength: float | None = None  # of the enhancement; None: its default
+    test_sets: list[str] = []  # empty: all of them
     repeat: int = 1  # which of the trainings of --repeats this is

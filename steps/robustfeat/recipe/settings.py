@@ -87,7 +87,7 @@ def _side_fits(exp: Experiment) -> list[System]:
 
 def _own_tests(exp: Experiment) -> list[Path]:
     """The test_* directories that the user has put beside the corpus's own."""
-    if exp.options.dev_only:
+    if exp.options.dev_only or exp.options.test_sets:
         return []
     listed = {test.name for test in exp.tests}
     return [

@@ -33,7 +33,7 @@ from robustfeat.scoring.table import Table, number, to_markdown, to_text
 log = logging.getLogger(__name__)
 
 _SWEPT = ("qlsmn", "ss-qlsmn")
-_Q_VALUES = (0.0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+_Q_VALUES = (0.0, 0.4, 0.6, 0.7, 0.8, 1.0)
 _HEADER = ["claim", "in", "paper", "baseline", "system", "gain", "95% interval", "verdict"]
 
 
@@ -53,7 +53,9 @@ def replicate(options: Options, claims: Sequence[Claim], sweeps: bool) -> None:
         systems = list(dict.fromkeys(name for c in chosen for name in (c.baseline, c.system)))
         # Back ends cannot share a folder. The recipe's own names have this suffix too.
         exp_dir = options.exp_dir and f"{whole.root}{f'_{backend}' * (backend != 'gmm')}"
-        exp = Experiment(replace(options, backend=backend, systems=systems, exp_dir=exp_dir))
+        needed = {test.name for c in chosen for _, sets in c.parts(whole.tests) for test in sets}
+        own = replace(options, backend=backend, systems=systems, exp_dir=exp_dir)
+        exp = Experiment(replace(own, test_sets=sorted(needed)))
         run_stages(exp.options, last=6)
         title = "Error rates, and the share of the baseline's errors that are gone, in %"
         setting = describe_run(exp, *engine_used(exp)).setting
