@@ -8,8 +8,9 @@ import soundfile
 
 import robustfeat
 from robustfeat.analysis import plot
+from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
-from robustfeat.recipe.report import _recordings
+from robustfeat.recipe.report import _as_wav, _before_and_after
 
 
 @pytest.fixture
@@ -41,7 +42,8 @@ def test_the_report_gets_the_test_audio_and_what_enhance_makes_of_it(noisy):
     (noisy.parent / "wav.scp").write_text(f"a cat {noisy} |\n")
     (noisy.parent / "utt2spk").write_text("a a\n")
     data = DataDir.read(noisy.parent)
-    before, after = (soundfile.read(io.BytesIO(w), dtype="int16") for w in _recordings(data, True))
+    recordings = _before_and_after(data, None, AudioOptions())
+    before, after = (soundfile.read(io.BytesIO(_as_wav(a)), dtype="int16") for a in recordings)
     np.testing.assert_array_equal(before[0], soundfile.read(noisy, dtype="int16")[0])
     np.testing.assert_array_equal(after[0], robustfeat.enhance(*before))
-    assert _recordings(data, allow_pipes=False) == []
+    assert _before_and_after(data, None, AudioOptions(allow_pipes=False)) == []
