@@ -123,3 +123,8 @@ def test_kaldis_validation_passes_with_its_own_job_runner(kaldi, cli, audio):
     Path("utils").symlink_to(utils)
     assert cli("make-feats", "--system=qlsmn", "--cmd=utils/run.pl", "--nj=2", "data").code == 0
     shell("utils/validate_data_dir.sh data")
+
+
+def test_a_networks_vectors_are_not_advised_derivatives(cli, audio):
+    result = cli("make-feats", "--system=robust2", "--nj=1", "data")
+    assert result.code == 0 and "--delta-order=0" in result.out and "--splice-opts" in result.out

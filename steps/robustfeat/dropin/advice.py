@@ -7,18 +7,26 @@ from robustfeat.frontend.system import System
 
 log = logging.getLogger(__name__)
 
+# These steps see many frames at once, so their output needs no derivatives.
+_WITH_CONTEXT = {"student-network", "speech-encoder"}
+
 
 def advise(system: System, until: Until) -> None:
     scripts = "steps/train_mono.sh and steps/train_deltas.sh"
+    has_context = any(step.name in _WITH_CONTEXT for step in system.features)
     if until == "features":
         variance = str(bool(system.cmvn and system.cmvn.variance)).lower()
         print(f"These are statics, with statistics per speaker. Pass {scripts}:")
         print(f'  --cmvn-opts "--norm-vars={variance}"')
-    elif until == "cmvn" or not system.post:
+        if has_context:
+            print('  --delta-opts "--delta-order=0"')
+    elif not has_context and (until == "cmvn" or not system.post):
         print("These are normalised statics, so cmvn.scp is neutral. Kaldi's defaults add deltas.")
     else:
         print(f"These vectors are finished, so cmvn.scp is neutral. Pass {scripts}:")
         print('  --delta-opts "--delta-order=0"')
+        print("and steps/train_lda_mllt.sh:")
+        print('  --splice-opts "--left-context=1 --right-context=1"')
     if system.weights:
         log.warning(
             "system '%s' also weights frames in decoding, which Kaldi's own scripts cannot do.",
