@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
-from robustfeat.frontend.extract import extract
+from robustfeat.frontend.extract import extract_with_reliability
 from robustfeat.frontend.frontend import Until
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.system import System
@@ -83,9 +83,11 @@ def write_shard(plan_file: Path, number: int) -> None:
             batch = msgspec.json.decode(line, type=_Batch)
             rates: dict[str, int] = {}
             audio = partial(_audio, plan, batch, rates)
-            for each in extract(frontend, audio, plan.until, batch.utt2spk, batch.warps):
+            for each, reliability in extract_with_reliability(
+                frontend, audio, plan.until, batch.utt2spk, batch.warps
+            ):
                 write_feats(each.utt, each.feats)
-                write_reliability(each.utt, each.reliability)
+                write_reliability(each.utt, reliability)
                 utt2num_frames.write(format_entry(each.utt, str(len(each.feats))))
                 utt2dur.write(format_entry(each.utt, f"{each.seconds:.8g}"))
             utt2rate.writelines(format_entry(utt, str(rate)) for utt, rate in rates.items())

@@ -34,7 +34,6 @@ class Extracted(NamedTuple):
     feats: Features
     selection: Selection
     seconds: float
-    reliability: Array  # each frame's weight in the statistics
 
 
 def extract(
@@ -45,6 +44,17 @@ def extract(
     warps: Warps | None = None,
 ) -> Iterator[Extracted]:
     """Stream the features. Only a system with statistics per speaker reads the audio twice."""
+    return (each for each, _ in extract_with_reliability(frontend, audio, until, utt2spk, warps))
+
+
+def extract_with_reliability(
+    frontend: Frontend,
+    audio: Callable[[], Iterable[tuple[str, Audio]]],
+    until: Until,
+    utt2spk: Mapping[str, str] | None = None,
+    warps: Warps | None = None,
+) -> Iterator[tuple[Extracted, Array]]:
+    """As `extract`, with each frame's weight in the statistics."""
     cmvn = frontend.system.cmvn
     speakers: dict[str, Array] = {}
     if cmvn and cmvn.per == "speaker" and until != "features":
@@ -62,7 +72,7 @@ def extract(
             pooled = speakers[utt2spk[utt]] if speakers and utt2spk else None
             stats = frontend.own_stats(feats, reliability) if pooled is None else pooled
             feats = frontend.finish(feats, stats, keep, utterance.rate, until)
-        yield Extracted(utt, feats, selection, len(utterance.samples) / utterance.rate, reliability)
+        yield Extracted(utt, feats, selection, len(utterance.samples) / utterance.rate), reliability
 
 
 def selections(
@@ -135,8 +145,8 @@ def _htk_kind(system: System) -> int:
 
 
 def write_reliability(frontend: Frontend, audio: Iterable[tuple[str, Audio]], weights: str) -> None:
-    extracted = extract(frontend, lambda: audio, "features")
-    _write(((each.utt, each.reliability) for each in extracted), open_writer(weights))
+    extracted = extract_with_reliability(frontend, lambda: audio, "features")
+    _write(((each.utt, reliability) for each, reliability in extracted), open_writer(weights))
 
 
 def selector(frames: str, state: Path | None) -> Frontend:

@@ -16,7 +16,15 @@ Decibels = Annotated[float, msgspec.Meta(ge=-200, le=200)]
 Factor = Annotated[float, msgspec.Meta(ge=0, le=100)]
 
 
-class WaveletPackets(Step, tag="wavelet-packets"):
+class _Pruning(Step, kw_only=True):
+    """A parameter that is given by name only, so that subclasses' own keep their places."""
+
+    added_later = ("min_relative_width",)
+
+    min_relative_width: Fraction = 0.0
+
+
+class WaveletPackets(_Pruning, tag="wavelet-packets"):
     """The energy in each node of a packet tree, but for the lowest leaf.
 
     The depth defaults to 5, and to 6 above 12 kHz: leaves of 125 Hz at both 8 and 16 kHz. A
@@ -26,13 +34,11 @@ class WaveletPackets(Step, tag="wavelet-packets"):
 
     accepts = (Domain.WAVEFORM,)
     gives = Domain.BANDS
-    added_later = ("min_relative_width",)
 
     wavelet: str = "sym20"
     depth: Depth | None = None
     window_ms: Milliseconds = 20.0
     min_coefficients: Count = 8
-    min_relative_width: Fraction = 0.0
 
     def apply(self, x: Array, context: Context) -> Array:
         return self.pruned(self.energies(x, context), context.rate)
