@@ -51,4 +51,5 @@ def test_a_silent_training_set_is_refused(frontend):
 
 def test_the_listing_marks_one_system_as_recommended():
     (line,) = (line for line in list_systems().splitlines() if "Recommended" in line)
-    assert line.split()[0] == Catalogue().one("recommended").name == "robust"
+    assert line.split()[0] == Catalogue().one("pretrained").name == "robust2"
+    assert Catalogue().one("recommended").name == "robust"  # a released name keeps its meaning
