@@ -74,6 +74,8 @@ def test_the_wheel_holds_the_whole_recipe(recipe, tmp_path):
 
     folder = tmp_path / "from wheel"
     recipe.call([tmp_path / "env/bin/robustfeat", "init", folder])
-    assert sorted(os.listdir(folder / "steps")) == sorted(p.name for p in ROOT.glob("steps/*.sh"))
+    for part, folders in (("steps", ["tri"]), ("steps/tri", [])):
+        scripts = [path.name for path in ROOT.glob(f"{part}/*.sh")]
+        assert sorted(os.listdir(folder / part)) == sorted(scripts + folders)
     run = recipe.call([folder / "run.sh", *recipe.command("--systems=cmvn")[1:]])
     assert "cmvn: WER" in run.stdout and (folder / "exp/tiny/report.html").exists()
