@@ -5,8 +5,8 @@ measured:
     protocol: b590ec81c43f579b4b54e8158d3f76c4
     backend: gmm
     training: clean
-    average: 0.06
-    others: 0.10
+    average: 0.068
+    others: 0.098
 
 # For everything else: twice the factors of digits.
-cautious: {average: 0.12, others: 0.20}
+cautious: {average: 0.136, others: 0.196}
