@@ -3,4 +3,4 @@ format: 1
 
 robust2:
   about: "Recommended: a small pretrained network that gives phonetic features, with no fit"
-  features: [{student-network: {count: 32, cepstra: 16}}]
+  features: [student-network]

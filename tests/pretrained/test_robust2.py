@@ -61,6 +61,15 @@ def test_higher_rates_give_the_same_features_on_kaldis_frames(frontend, utteranc
     assert distance(feats[:100], reference[:100]) < 0.15
 
 
+@pytest.mark.parametrize("rate", [8000, 11025, 16000])
+@pytest.mark.parametrize("seconds", [0.03, 0.3, 1])
+def test_every_rate_and_length_gives_80_finite_dimensions(frontend, rate, seconds):
+    speech = speechlike(0, rate)[0][: int(seconds * rate)]
+    for samples in (speech, np.zeros_like(speech)):
+        feats = frontend(samples, rate)
+        assert feats.shape[1] == 80 and np.isfinite(feats).all()
+
+
 def test_noise_moves_it_far_less_than_it_moves_cepstra(frontend, utterance):
     noise = np.random.default_rng(0).standard_normal(len(utterance), np.float32)
     noisy, cmvn = utterance + noise * utterance.std() / 3, robustfeat.load("cmvn")

@@ -21,6 +21,7 @@ from robustfeat.dsp.networks.student_input import (
 )
 from robustfeat.dsp.normalisation.arma import arma
 from robustfeat.dsp.normalisation.speech_cmvn import normalise_by_speech
+from robustfeat.dsp.normalisation.speech_heq import equalise_by
 from robustfeat.dsp.spectra.cepstrum import dct_basis
 from robustfeat.dsp.spectra.deltas import add_deltas
 from robustfeat.dsp.spectra.mel import hz_to_mel
@@ -34,6 +35,7 @@ _ROOT = 0.15  # in place of the logarithm
 _REACH_FRAMES = 20  # so many frames on each side of speech count for the statistics too
 _PRIOR_FRAMES = 50
 _SMOOTHING_ORDER = 2
+_NARROW_BAND_RATE = 12000  # and below
 
 
 class Heard(NamedTuple):
@@ -61,15 +63,27 @@ def hear(network: Network, samples: Waveform, count: int, highest_hz: float) -> 
 
 def vector(heard: Heard, cepstra: int) -> Features:
     """The learnt features, then so many cepstra with two derivatives: normalised and smoothed."""
-    feats, count = heard.learnt, heard.learnt.shape[1]
+    spread = np.convolve(heard.speech, np.ones(2 * _REACH_FRAMES + 1))[_REACH_FRAMES:]
+    near = spread[: len(heard.speech)] > 0
+    if not near.any():
+        near[:] = True
+    feats = normalise_by_speech(heard.learnt, near, _PRIOR_FRAMES)
     if cepstra:
         level = np.float32(heard.bands.mean(dtype=np.float64) + 1e-20)
         statics = (heard.bands / level + 1e-9) ** _ROOT @ dct_basis(WIDE_BANDS, 0, cepstra, 0)
         feats = np.hstack([feats, add_deltas(statics, (2, 2))])
-    near = np.convolve(heard.speech, np.ones(2 * _REACH_FRAMES + 1))[_REACH_FRAMES:][: len(feats)]
-    prior_frames = _PRIOR_FRAMES * (np.arange(feats.shape[1]) < count)
-    feats = normalise_by_speech(feats, near > 0, prior_frames)
+        # A third at a time and in place, since equalising makes several copies of its input.
+        for stream in np.hsplit(feats[:, -3 * cepstra :], 3):
+            stream[:] = equalise_by(stream, near)
     return arma(feats, _SMOOTHING_ORDER)
+
+
+def default_sizes(rate: int) -> tuple[int, int]:
+    """How many learnt features and cepstra to take. Either way the vector has 80 dimensions.
+
+    In narrow-band speech the learnt features are less sure, so the cepstra get more of the room.
+    """
+    return (32, 16) if rate > _NARROW_BAND_RATE else (11, WIDE_BANDS)
 
 
 @cache

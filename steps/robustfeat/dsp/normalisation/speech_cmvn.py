@@ -10,12 +10,12 @@ _BLOCK_FRAMES = 4096
 _LEAST_VARIANCE = 1e-10
 
 
-def normalise_by_speech(feats: Features, speech: Mask, prior_frames: Array | float = 0) -> Features:
+def normalise_by_speech(feats: Features, speech: Mask, prior_frames: float = 0) -> Features:
     """Pauses of any length leave the result as it is. With no speech, all frames count.
 
     In a long recording, the statistics glide from one group of speech frames to the next.
-    `prior_frames`, which may differ by dimension, adds so many frames with a mean of 0 and a
-    variance of 1 to each group. That keeps a single word from being normalised away.
+    `prior_frames` adds so many frames with a mean of 0 and a variance of 1 to each group. That
+    keeps a single word from being normalised away.
     """
     frames = np.flatnonzero(speech) if speech.any() else np.arange(len(feats))
     groups = np.array_split(frames, -(-len(frames) // _GROUP_FRAMES))
@@ -33,7 +33,7 @@ def normalise_by_speech(feats: Features, speech: Mask, prior_frames: Array | flo
     return normalised
 
 
-def _statistics(feats: Features, prior_frames: Array | float) -> Array:
+def _statistics(feats: Features, prior_frames: float) -> Array:
     """The means, then the deviations."""
     count = len(feats) + prior_frames
     mean = feats.sum(axis=0) / count

@@ -20,15 +20,15 @@ _NETWORK_RATE = 16000
 class StudentNetwork(Step, tag="student-network"):
     """The pretrained network's leading `count` features, and cepstra of the speech it uncovers.
 
-    The cepstra come with two derivatives, and all is normalised. `weights` names a file that
-    `robustfeat train` wrote.
+    The cepstra come with two derivatives, and all is normalised. The defaults are 32 features and
+    16 cepstra, or 11 and 23 at rates up to 12 kHz. `weights` is a file from `robustfeat train`.
     """
 
     accepts = (Domain.WAVEFORM,)
     gives = Domain.FEATURES
 
-    count: Count = 32
-    cepstra: Index = 16
+    count: Count | None = None
+    cepstra: Index | None = None
     weights: str | None = None
 
     def data_files(self) -> list[Path]:
@@ -37,16 +37,18 @@ class StudentNetwork(Step, tag="student-network"):
         return [SHIPPED if self.weights is None else Path(self.weights).expanduser()]
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.networks.student_features import hear, vector
+        from robustfeat.dsp.networks.student_features import default_sizes, hear, vector
         from robustfeat.dsp.networks.student_input import SHIFT, WINDOW
         from robustfeat.dsp.timing import rows_at
         from robustfeat.frontend.student_weights import load_network
 
         network, rate = load_network(self.weights), context.rate
-        if self.count > (most := len(network.weights["features.bias"])):
-            raise ValueError(f"the network has {most} features, not {self.count}")
-        heard = hear(network, _at_network_rate(x, rate, WINDOW), self.count, rate / 2)
-        feats = vector(heard, self.cepstra)
+        count, cepstra = default_sizes(rate)
+        count = self.count or count
+        if count > (most := len(network.weights["features.bias"])):
+            raise ValueError(f"the network has {most} features, not {count}")
+        heard = hear(network, _at_network_rate(x, rate, WINDOW), count, rate / 2)
+        feats = vector(heard, cepstra if self.cepstra is None else self.cepstra)
         places = (_frame_centres(len(x), rate) - WINDOW / 2) / SHIFT
         return feats if np.array_equal(places, np.arange(len(feats))) else rows_at(feats, places)
 
