@@ -7,6 +7,12 @@ measured:
     training: clean
     average: 0.068
     others: 0.098
+  - corpus: an4-rooms
+    protocol: 671ad38396dfdfe90f79e523c423fd86
+    backend: gmm
+    training: clean
+    average: 0.047
+    others: 0.080
 
 # For everything else: twice the factors of digits.
 cautious: {average: 0.136, others: 0.196}
