@@ -36,7 +36,8 @@ ln -s "$scripts/steps" "$scripts/utils" .
 touch path.sh
 export PATH=$PWD/utils:$PATH LC_ALL=C
 echo "$0: the scripts' output goes to $PWD/log" >&2
-exec 3>&1 >log
+exec 3>&1 4>&2 >log 2>&1
+trap '[ $? = 0 ] || tail log >&4' EXIT
 
 # The corpus's lexicon and grammar, in a lang directory of Kaldi's making.
 { cat "$corpus/clean/phone_lexicon.txt" && echo '<UNK> SIL'; } | sort -u >data/dict/lexicon.txt
