@@ -52,7 +52,7 @@ def test_ranking_interval_is_the_binomial_one(bench):
     system = bench.at_rates([("A", "car", 5, 50)])
     _, row = ranking_with_intervals(bench.results({"mfcc": system, "same": system})).rows
     assert json.loads(row[3]) == pytest.approx([40.2, 59.8], abs=1.3)
-    assert row[4:] == ["+0.0", "[+0.0, +0.0]"]  # paired
+    assert row[4:] == ["+0.0", "[+0.0, +0.0]", "1"]  # paired, and tied with the first
 
 
 def test_kinds_of_error_add_up(systems):
