@@ -197,7 +197,7 @@ def test_gate_test_counts_false_alarms(bench, cli, trained, tmp_path):
     systems = {"a": trained(20, 21, 20), "a-edited": trained(30), "b": trained(50, 51, 52)}
     publish(bench.results(systems), tmp_path)
     result = cli("gate-test", tmp_path, "--alike", "a*")
-    rows = [line.split() for line in result.out.splitlines() if line.startswith("digits  a ")]
+    rows = [row for row in map(str.split, result.out.splitlines()) if row[:2] == ["digits", "a"]]
     assert rows[0][2:6] == ["3", "23.67", "20.00", "30.00"]  # equal trainings count once
     assert rows[1][2:5] == ["6", "3", "2"]  # with the spread, only the two rises to 30 fail
     assert "no system matches 'c'" in cli("gate-test", tmp_path, "--alike", "a,c").err

@@ -32,6 +32,7 @@ def rows_of(text):
 def test_peers_that_are_not_installed_are_listed_as_absent(cli, monkeypatch, tmp_path):
     monkeypatch.delenv("KALDI_ROOT", raising=False)
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("ROBUSTFEAT_CACHE", str(tmp_path))  # hides the Kaldi that we install
     monkeypatch.setitem(sys.modules, "kaldi_native_fbank", None)
     result = cli(*QUICK, "--rows", "kaldi-mfcc")
     whole, native, ffts, memory = rows_of(result.out)
