@@ -21,7 +21,7 @@ from robustfeat.dsp.networks.student_input import (
 )
 from robustfeat.dsp.normalisation.arma import arma
 from robustfeat.dsp.normalisation.speech_cmvn import normalise_by_speech
-from robustfeat.dsp.normalisation.speech_heq import equalise_by
+from robustfeat.dsp.normalisation.speech_heq import equalise_by, moving_sum
 from robustfeat.dsp.spectra.cepstrum import dct_basis
 from robustfeat.dsp.spectra.deltas import add_deltas
 from robustfeat.dsp.spectra.mel import hz_to_mel
@@ -63,8 +63,7 @@ def hear(network: Network, samples: Waveform, count: int, highest_hz: float) -> 
 
 def vector(heard: Heard, cepstra: int) -> Features:
     """The learnt features, then so many cepstra with two derivatives: normalised and smoothed."""
-    spread = np.convolve(heard.speech, np.ones(2 * _REACH_FRAMES + 1))[_REACH_FRAMES:]
-    near = spread[: len(heard.speech)] > 0
+    near = moving_sum(heard.speech, _REACH_FRAMES) > 0
     if not near.any():
         near[:] = True
     feats = normalise_by_speech(heard.learnt, near, _PRIOR_FRAMES)

@@ -14,10 +14,10 @@ _SMOOTHED_FRAMES = 9
 
 def near_speech(loudness: Array, threshold: float, reach: int) -> Mask:
     """Frames within `reach` of one whose smoothed loudness is that share of the 99th percentile."""
-    smooth = _moving_sum(loudness, _SMOOTHED_FRAMES // 2)
+    smooth = moving_sum(loudness, _SMOOTHED_FRAMES // 2)
     rank = 99 * len(smooth) // 100
     peak = np.partition(smooth, rank)[rank]
-    return _moving_sum(smooth >= min(threshold * peak, peak), reach) > 0
+    return moving_sum(smooth >= min(threshold * peak, peak), reach) > 0
 
 
 def equalise_by(feats: Features, keep: Mask) -> Features:
@@ -37,5 +37,6 @@ def equalise_by(feats: Features, keep: Mask) -> Features:
     return result
 
 
-def _moving_sum(x: Array, reach: int) -> Array:
+def moving_sum(x: Array, reach: int) -> Array:
+    """Over each frame and the `reach` frames on either side of it."""
     return np.convolve(x, np.ones(2 * reach + 1))[reach : reach + len(x)]
