@@ -26,3 +26,13 @@ def test_a_change_in_a_long_recording_is_followed():
     keep, changed = np.ones(3000, bool), x + 64 * (np.arange(3000) >= 1500)[:, None]
     far = np.r_[:1300, 1700:3000]
     np.testing.assert_allclose(equalise_by(changed, keep)[far], equalise_by(x, keep)[far], atol=0.2)
+
+
+def test_the_other_frames_are_interpolated_also_among_ties_and_past_the_ends():
+    x = np.random.default_rng(2).normal(size=(150, 4)).astype(np.float32)
+    x[:, 0], x[:, 1] = x[:, 0].round(), 1
+    for keep in (np.arange(150) % 4 == 0, np.arange(150) == 7):
+        found = equalise_by(x, keep)
+        for before, after in zip(x.T, found.T, strict=True):
+            expected = np.interp(before, np.sort(before[keep]), np.sort(after[keep]))
+            np.testing.assert_allclose(after, expected, atol=1e-6)

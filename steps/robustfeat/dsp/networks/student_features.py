@@ -34,6 +34,7 @@ _LEAST_GAIN = 1e-3
 _ROOT = 0.15  # in place of the logarithm
 _REACH_FRAMES = 20  # so many frames on each side of speech count for the statistics too
 _PRIOR_FRAMES = 50
+_EQUALISED_AT_ONCE = 100_000  # values, if that is over 8 dimensions
 _SMOOTHING_ORDER = 2
 _NARROW_BAND_RATE = 12000  # and below
 
@@ -71,9 +72,10 @@ def vector(heard: Heard, cepstra: int) -> Features:
         level = np.float32(heard.bands.mean(dtype=np.float64) + 1e-20)
         statics = (heard.bands / level + 1e-9) ** _ROOT @ dct_basis(WIDE_BANDS, 0, cepstra, 0)
         feats = np.hstack([feats, add_deltas(statics, (2, 2))])
-        # A third at a time and in place, since equalising makes several copies of its input.
-        for stream in np.hsplit(feats[:, -3 * cepstra :], 3):
-            stream[:] = equalise_by(stream, near)
+        # In place, and a long file a few dimensions at a time: equalising makes several copies.
+        width = max(8, _EQUALISED_AT_ONCE // len(feats))
+        for first in range(feats.shape[1] - 3 * cepstra, feats.shape[1], width):
+            feats[:, first : first + width] = equalise_by(feats[:, first : first + width], near)
     return arma(feats, _SMOOTHING_ORDER)
 
 

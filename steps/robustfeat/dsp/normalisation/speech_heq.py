@@ -8,6 +8,7 @@ import numpy as np
 from robustfeat.dsp.arrays import Array, Features, Mask
 from robustfeat.dsp.normalisation.heq import equalise
 from robustfeat.dsp.pieces import pieces
+from robustfeat.native.kernel import Kernel
 
 _SMOOTHED_FRAMES = 9
 
@@ -23,18 +24,38 @@ def near_speech(loudness: Array, threshold: float, reach: int) -> Mask:
 def equalise_by(feats: Features, keep: Mask) -> Features:
     """Equalise the kept frames, piece by piece. The others follow the map that those have made."""
     kept = feats[keep]
+    if not len(kept) and len(feats):
+        raise ValueError("no frame is kept, so there is no map to follow")
     done = np.empty(kept.shape, np.float32)
     for piece, around in pieces(len(kept)):
         done[piece] = equalise(kept[around])[piece.start - around.start : piece.stop - around.start]
     if len(kept) == len(feats):
         return done
-    before, after, others = (x.T.astype(np.float32, order="C") for x in (kept, done, feats[~keep]))
+    before, after = (x.T.astype(np.float32, order="C") for x in (kept, done))
     before.sort(axis=1)
     after.sort(axis=1)
     result = np.empty(feats.shape, np.float32)
     result[keep] = done
-    result[~keep] = np.transpose(list(map(np.interp, others, before, after)))
+    _follow(np.asarray(feats, np.float32), np.flatnonzero(~keep), before, after, result)
     return result
+
+
+@Kernel
+def _follow(feats: Features, frames: Array, before: Array, after: Array, result: Features) -> None:
+    """`np.interp` for these frames, in each dimension."""
+    for d in range(len(before)):
+        xs, ys = before[d], after[d]
+        for t in frames:
+            x, low, count = feats[t, d], 0, len(xs)
+            while count > 1:  # a search without branches, which could not be predicted
+                half = count >> 1
+                low += half * (xs[np.uint64(low + half)] <= x)
+                count -= half
+            if x <= xs[low] or low == len(xs) - 1:
+                result[t, d] = ys[low]
+            else:
+                x0, y0 = np.float64(xs[low]), np.float64(ys[low])
+                result[t, d] = (ys[low + 1] - y0) / (xs[low + 1] - x0) * (x - x0) + y0
 
 
 def moving_sum(x: Array, reach: int) -> Array:
