@@ -12,6 +12,7 @@ import soxr
 
 import robustfeat
 from robustfeat.errors import UserError
+from robustfeat.frontend import student_weights
 from robustfeat.frontend.student_weights import SHIPPED
 from robustfeat.io.arrays import load_arrays, save_arrays
 from speechlike import speechlike
@@ -48,9 +49,13 @@ def test_it_needs_no_fit_and_no_pytorch():
 
 
 @pytest.mark.parametrize("gain", [0.1, 10])
-def test_gain_changes_nothing(frontend, gain):
+@pytest.mark.parametrize(("eight_bits", "most"), [(False, 0.005), (True, 0.025)])
+def test_gain_changes_nothing_but_rounding(frontend, monkeypatch, gain, eight_bits, most):
+    if not eight_bits:
+        fine = student_weights.load_network()
+        monkeypatch.setattr(student_weights, "load_network", lambda *_, **__: fine)
     samples = speechlike(0, 16000)[0] / np.float32(1e6)
-    assert distance(frontend(gain * samples, 16000), frontend(samples, 16000)) < 0.005
+    assert distance(frontend(gain * samples, 16000), frontend(samples, 16000)) < most
 
 
 @pytest.mark.parametrize("rate", [22050, 44100, 48000])
