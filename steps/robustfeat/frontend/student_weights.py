@@ -16,18 +16,18 @@ FORMAT = 1
 SHIPPED = PACKAGE / "pretrained" / "robust2.npz"
 
 
-def load_network(path: str | Path | None = None) -> Network:
+def load_network(path: str | Path | None = None, coarse: bool = False) -> Network:
     file = SHIPPED if path is None else Path(path).expanduser()
     if not file.is_file():
         raise UserError(
             f"{file}: there is no such file of weights.\nName the student.npz that "
             "`robustfeat train` wrote, or name none to use the shipped weights."
         )
-    return _read(os.path.abspath(file), file.stat().st_mtime_ns)
+    return _read(os.path.abspath(file), file.stat().st_mtime_ns, coarse)
 
 
 @lru_cache(maxsize=4)
-def _read(path: str, modified: int) -> Network:
+def _read(path: str, modified: int, coarse: bool) -> Network:
     arrays = load_arrays(path)
     version = arrays.pop("format", np.array(0)).tolist()
     if isinstance(version, int) and version > FORMAT:
@@ -36,7 +36,7 @@ def _read(path: str, modified: int) -> Network:
             "Upgrade robustfeat."
         )
     try:
-        network = Network({name: array.astype(np.float32) for name, array in arrays.items()})
+        network = Network({name: x.astype(np.float32) for name, x in arrays.items()}, coarse)
         if not all(np.isfinite(array).all() for array in network.weights.values()):
             raise ValueError("some are NaN or infinite")
         network.outputs(np.ones((4, BANDS), np.float32))

@@ -9,7 +9,7 @@ import numpy as np
 from robustfeat.native.calling import Array
 
 LANES = 16
-TILE_ROWS = 5  # of `integer_tile`: their sums and one row of weights fill AVX2's registers
+TILE_ROWS = 5  # of the integer tiles: their sums and a row of weights fill AVX2's registers
 Lanes = Array
 
 
@@ -18,6 +18,14 @@ def scratch(rows: int) -> Array:
     raw = np.empty((rows + 1) * LANES, np.float32)
     skip = -raw.ctypes.data // raw.itemsize % LANES
     return raw[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+def aligned(array: Array) -> Array:
+    """A C-contiguous copy that starts on a cache line. Not for use in a kernel."""
+    memory = scratch(-(-array.nbytes // (4 * LANES))).reshape(-1).view(array.dtype)
+    copy = memory[: array.size].reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 def whole(count: int) -> int:
@@ -71,12 +79,37 @@ def integer_tile(
         store(target, target_start + row * target_stride, values)
 
 
+def byte_tile(
+    rows: Array,
+    start: int,
+    columns: Array,
+    columns_start: int,
+    length: int,
+    target: Array,
+    target_start: int,
+    target_stride: int,
+) -> None:
+    """As `integer_tile`, for rows of uint8 and columns of int8, laid out as (length / 4, LANES, 4).
+
+    The sum of each two neighbouring products must fit 16 bits. It compiles for AVX2 only.
+    """
+    left = rows.reshape(-1)[start:][: TILE_ROWS * length].reshape(TILE_ROWS, length)
+    fours = columns.reshape(-1)[columns_start:][: LANES * length].reshape(-1, LANES, 4)
+    sums = left.astype(np.int32) @ fours.transpose(0, 2, 1).reshape(length, LANES)
+    for row, values in enumerate(sums):
+        store(target, target_start + row * target_stride, values)
+
+
 def maximum(a: Lanes, b: Lanes) -> Lanes:
     return np.where(a > b, a, b)
 
 
 def minimum(a: Lanes, b: Lanes) -> Lanes:
     return np.where(a < b, a, b)
+
+
+def largest(values: Lanes) -> np.float32:
+    return np.float32(values.max())
 
 
 def total(values: Lanes) -> np.float32:

@@ -128,41 +128,61 @@ def _transpose(vector: Any, builder: Any, *arguments: Any) -> None:
         _store(builder, target, place(target_start, target_stride, row), values)
 
 
-def _integer_tile(builder: Any, *arguments: Any) -> None:
-    """LLVM turns "widen, multiply, add neighbours" into one instruction where there is one."""
+def _tile(group: int, products: Callable[..., Any], builder: Any, *arguments: Any) -> None:
+    """`group` values fill 32 bits. `products` multiplies and sums such groups in each lane."""
     rows, start, columns, columns_start, length, target, target_start, target_stride = arguments
-    number, wide = length.type, ir.VectorType(ir.IntType(32), 2 * LANES)
-    narrow = ir.VectorType(ir.IntType(16), 2 * LANES)
+    number = length.type
 
     def read(array: Any, place: Any, kind: Any) -> Any:
-        return builder.load(
-            builder.bitcast(builder.gep(array, [place]), kind.as_pointer()), align=2
-        )
+        return builder.load(_pointer(builder, array, place, kind), align=1)
 
     def row_place(first: Any, stride: Any, row: int) -> Any:
         return builder.add(first, builder.mul(stride, number(row)))
 
     sums = [cgutils.alloca_once_value(builder, _INDICES(None)) for _ in range(TILE_ROWS)]
-    with cgutils.for_range_slice(builder, number(0), length, number(2)) as (k, _):
-        weights = builder.sext(read(columns, row_place(columns_start, k, LANES), narrow), wide)
+    with cgutils.for_range_slice(builder, number(0), length, number(group)) as (k, _):
+        weights = read(columns, row_place(columns_start, k, LANES), _INDICES)
         for row, running in enumerate(sums):
-            pair = read(rows, builder.add(row_place(start, length, row), k), _INDICES.element)
-            first = builder.insert_element(_INDICES(None), pair, _INDICES.element(0))
-            pairs = builder.bitcast(_shuffle(builder, first, first, [0] * LANES), narrow)
-            products = builder.mul(builder.sext(pairs, wide), weights)
-            even, odd = (
-                _shuffle(builder, products, products, list(range(n, 2 * LANES, 2))) for n in (0, 1)
-            )
-            builder.store(builder.add(builder.load(running), builder.add(even, odd)), running)
+            values = read(rows, builder.add(row_place(start, length, row), k), _INDICES.element)
+            more = products(builder, _spread(builder, values, _INDICES), weights)
+            builder.store(builder.add(builder.load(running), more), running)
     for row, running in enumerate(sums):
         values = builder.sitofp(builder.load(running), _VECTOR)
         _store(builder, target, row_place(target_start, target_stride, row), values)
 
 
-def _total(builder: Any, values: Any) -> Any:
+def _products_of_pairs(builder: Any, values: Any, weights: Any) -> Any:
+    """LLVM turns "widen, multiply, add neighbours" into one instruction where there is one."""
+    narrow, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
+    a, b = (builder.sext(builder.bitcast(x, narrow), wide) for x in (values, weights))
+    products = builder.mul(a, b)
+    even, odd = (
+        _shuffle(builder, products, products, list(range(n, 2 * LANES, 2))) for n in (0, 1)
+    )
+    return builder.add(even, odd)
+
+
+def _products_of_bytes(builder: Any, values: Any, weights: Any) -> Any:
+    """Two instructions of AVX2, by name, on each half of the lanes."""
+    octets, shorts, words = (ir.VectorType(ir.IntType(bits), 256 // bits) for bits in (8, 16, 32))
+
+    def call(name: str, result: Any, a: Any, b: Any) -> Any:
+        kind = ir.FunctionType(result, [a.type, b.type])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.avx2.{name}")
+        return builder.call(function, [a, b])
+
+    halves = []
+    for first in (0, LANES // 2):
+        half = list(range(first, first + LANES // 2))
+        a, b = (builder.bitcast(_shuffle(builder, x, x, half), octets) for x in (values, weights))
+        halves.append(call("pmadd.wd", words, call("pmadd.ub.sw", shorts, a, b), shorts(1)))
+    return builder.shuffle_vector(*halves, _INDICES(list(range(LANES))))
+
+
+def _across(combine: Callable[..., Any], builder: Any, values: Any) -> Any:
     for half in (8, 4, 2, 1):
         swapped = _shuffle(builder, values, values, [n ^ half for n in range(LANES)])
-        values = builder.fadd(values, swapped)
+        values = combine(builder, values, swapped)
     return builder.extract_element(values, _INDICES.element(0))
 
 
@@ -185,11 +205,16 @@ def register() -> None:
         _define(module.transpose, types.none, square, partial(_transpose, kind.vector))
     _define(lanes.ramp, _LANES, (), lambda builder: _VECTOR(list(map(float, range(LANES)))))
     tile = (_ARRAY, _PLACE, _ARRAY, _PLACE, _PLACE, _ARRAY, _PLACE, _PLACE)
-    dtypes = (types.int16, types.int16, types.float32)
-    _define(lanes.integer_tile, types.none, tile, _integer_tile, dtypes)
+    shorts, octets = (types.int16, types.int16), (types.uint8, types.int8)
+    for product, emit, dtypes in (
+        (lanes.integer_tile, partial(_tile, 2, _products_of_pairs), shorts),
+        (lanes.byte_tile, partial(_tile, 4, _products_of_bytes), octets),
+    ):
+        _define(product, types.none, tile, emit, (*dtypes, types.float32))
     _define(lanes.maximum, _LANES, both, _choice(">"))
     _define(lanes.minimum, _LANES, both, _choice("<"))
-    _define(lanes.total, types.float32, (_LanesType,), _total)
+    _define(lanes.total, types.float32, (_LanesType,), partial(_across, ir.IRBuilder.fadd))
+    _define(lanes.largest, types.float32, (_LanesType,), partial(_across, _choice(">")))
     for instruction, operators in {
         "fadd": (operator.add, operator.iadd),
         "fsub": (operator.sub, operator.isub),

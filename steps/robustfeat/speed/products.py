@@ -28,13 +28,15 @@ def limits(frontend: Frontend, audio: Sequence[Audio], repeats: int) -> list[Lim
     steps = [step for step in frontend.system.features if isinstance(step, StudentNetwork)]
     if not steps:
         return []
-    from robustfeat.dsp.networks.integer_layer import Layer, fastest_layer
+    from robustfeat.dsp.networks.byte_layer import ByteLayer
+    from robustfeat.dsp.networks.integer_layer import IntegerLayer, Layer, has_avx2
 
     needed = sum(multiply_adds(step.weights, audio) for step in steps)
     matrix = np.random.default_rng(0).standard_normal((_SIDE, _SIDE), np.float32)
     layers = {"float32": Layer(matrix, matrix[0])}
-    if type(fastest := fastest_layer(matrix, matrix[0])) is not Layer:
-        layers["16-bit integers"] = fastest
+    if has_avx2():
+        layers["16-bit integers"] = IntegerLayer(matrix, matrix[0])
+        layers["8-bit integers"] = ByteLayer(matrix, matrix[0])
     found = []
     for name, layer in layers.items():
         cost = timing.best([timing.of_calls(layer, [matrix]) for _ in range(repeats)])

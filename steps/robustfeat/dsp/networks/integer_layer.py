@@ -4,6 +4,7 @@ Each row of the input and each column of the weights is scaled to a length of 32
 No product of two such vectors can overflow 32 bits, and the rounding is 70 dB below the result.
 """
 
+import os
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from robustfeat.native.kernel import Kernel
 from robustfeat.native.lanes import (
     LANES,
     TILE_ROWS,
+    aligned,
     full,
     integer_tile,
     load,
@@ -24,6 +26,7 @@ from robustfeat.native.lanes import (
 )
 
 _LENGTH = 32767.0
+_TARGET_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
 
 
 class Layer:
@@ -52,7 +55,7 @@ class IntegerLayer(Layer):
         self._scales = np.maximum(np.linalg.norm(weight, axis=0), 1e-20) / np.float32(_LENGTH)
         rounded = np.rint(weight / self._scales).astype(np.int16)
         # In the order of their use: by group of outputs, pair of inputs, output, and input.
-        self._packed = rounded.reshape(inputs // 2, 2, -1, LANES).transpose(2, 0, 3, 1).copy()
+        self._packed = aligned(rounded.reshape(inputs // 2, 2, -1, LANES).transpose(2, 0, 3, 1))
 
     def __call__(self, x: Array, floor: float = -np.inf) -> Array:
         if x.ndim != 2 or x.shape[1] != len(self.weight):
@@ -66,13 +69,14 @@ class IntegerLayer(Layer):
 
 
 def fastest_layer(weight: Array, bias: Array) -> Layer:
-    return (IntegerLayer if _has_avx2() else Layer)(weight, bias)
+    return (IntegerLayer if has_avx2() else Layer)(weight, bias)
 
 
 @cache
-def _has_avx2() -> bool:
+def has_avx2() -> bool:
     """Elsewhere, and without the compiler, the floats of the BLAS library are quicker."""
-    return not fallback.debugging_switch() and "+avx2" in host()[2].split(",")
+    other_target = any(name in os.environ for name in _TARGET_SETTINGS)
+    return not (fallback.debugging_switch() or other_target) and "+avx2" in host()[2].split(",")
 
 
 @Kernel

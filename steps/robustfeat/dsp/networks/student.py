@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.networks.byte_layer import coarse_layer
 from robustfeat.dsp.networks.integer_layer import Layer, fastest_layer
 from robustfeat.dsp.networks.student_input import BANDS, network_input
 from robustfeat.native.kernel import Kernel
@@ -17,6 +18,7 @@ from robustfeat.native.lanes import LANES, full, load, store, total
 
 Weights = Mapping[str, Array]
 HEAD_SIZE = 32
+_IN_BLOCKS = (".expand", ".compare", ".shrink")
 _EPSILON = 1e-5  # under the root in layer normalisation
 
 
@@ -27,10 +29,13 @@ class Outputs(NamedTuple):
 
 
 class Network:
-    """Each method takes band energies, (frames, BANDS), as `student_input.py` gives them."""
+    """Each method takes band energies, (frames, BANDS), as `student_input.py` gives them.
 
-    def __init__(self, weights: Weights) -> None:
-        self.weights = weights
+    A `coarse` network runs its residual blocks in 8 bits where the processor makes that quicker.
+    """
+
+    def __init__(self, weights: Weights, coarse: bool = False) -> None:
+        self.weights, self.coarse = weights, coarse
         self._layers: dict[str, Layer] = {}
 
     def outputs(self, energies: Array) -> Outputs:
@@ -87,7 +92,8 @@ class Network:
     def _linear(self, name: str, x: Array, floor: float = -np.inf) -> Array:
         if name not in self._layers:
             weight, bias = (self.weights[f"{name}.{part}"] for part in ("weight", "bias"))
-            self._layers[name] = fastest_layer(weight, bias)
+            make = coarse_layer if self.coarse and name.endswith(_IN_BLOCKS) else fastest_layer
+            self._layers[name] = make(weight, bias)
         return self._layers[name](x, floor)
 
 

@@ -42,7 +42,7 @@ class StudentNetwork(Step, tag="student-network"):
         from robustfeat.dsp.timing import rows_at
         from robustfeat.frontend.student_weights import load_network
 
-        network, rate = load_network(self.weights), context.rate
+        network, rate = load_network(self.weights, coarse=True), context.rate
         count, cepstra = default_sizes(rate)
         count = self.count or count
         if count > (most := len(network.weights["features.bias"])):
