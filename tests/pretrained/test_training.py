@@ -78,3 +78,9 @@ def test_adapted_weights_serve_as_a_system_and_an_enhancer(cli, tmp_path, encode
     assert 0 < np.std(after - before) < 0.3 * np.std(before)
     wav = tmp_path / "data" / "s0-u0.wav"
     assert cli("enhance", "--weights", weights, wav, tmp_path / "out.wav").code == 0
+
+
+def test_a_long_training_repeats_the_schedule_of_a_short_one():
+    short = [loop.rate_share(step, 4000) for step in range(1, 4001)]
+    assert [loop.rate_share(step, 8000) for step in range(1, 8001)] == 2 * short
+    assert short[0] < 0.02 and short[1000] == 1 and 0 < short[-1] < 0.001

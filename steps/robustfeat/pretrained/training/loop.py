@@ -1,6 +1,7 @@
 """The student's losses, and the loop that lowers them."""
 
 import logging
+import math
 import time
 from pathlib import Path
 
@@ -20,7 +21,8 @@ log = logging.getLogger(__name__)
 CHECKPOINT_FORMAT = 1
 _STEPS_BETWEEN_CHECKPOINTS = 100
 _WARM_UP_STEPS = 60
-_DECAY_SHARE = 0.6  # the learning rate is level, then falls to nothing over this share of the steps
+_ROUND_STEPS = 4000  # a longer training goes in equal rounds of about this many steps
+_DECAY_SHARE = 0.6  # the learning rate is level, then falls to nothing over this share of a round
 _MUON_RATE, _ADAM_RATE = 0.012, 0.003
 _LOSS_WEIGHTS = {"targets": 1.0, "states": 0.25, "gains": 12.0}
 _TEMPERATURE = 2.0  # softens the state posteriors that are worked out from the teacher's targets
@@ -46,6 +48,16 @@ def losses(output: Output, batch: Example, projection: Projection) -> dict[str, 
         "states": divergence.sum(-1).mean(),
         "gains": (error.square() * torch.where(error < 0, _LOST_SPEECH, 1.0)).mean(),
     }
+
+
+def rate_share(step: int, steps: int) -> float:
+    """The share of the full learning rate at this step, counted from 1.
+
+    It rises, stays level and falls in each round, so each round ends with a usable network.
+    """
+    length = math.ceil(steps / max(1, round(steps / _ROUND_STEPS)))
+    within = 1 + (step - 1) % length
+    return min(within / _WARM_UP_STEPS, 1, (length + 1 - within) / (_DECAY_SHARE * length))
 
 
 def train(
@@ -75,7 +87,7 @@ def train(
     recent: list[list[float]] = []
     started = time.monotonic()
     for step in range(done + 1, steps + 1):
-        share = min(step / _WARM_UP_STEPS, 1, (steps + 1 - step) / (_DECAY_SHARE * steps))
+        share = rate_share(step, steps)
         for optimiser, rate in zip(optimisers, (_MUON_RATE, _ADAM_RATE), strict=True):
             optimiser.param_groups[0]["lr"] = rate * share * rate_scale
         batch = examples.batch(step)

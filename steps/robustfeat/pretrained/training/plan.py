@@ -5,7 +5,7 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 
-STEPS_FROM_SCRATCH, STEPS_TO_ADAPT = 4000, 300
+STEPS_FROM_SCRATCH, STEPS_TO_ADAPT = 8000, 300
 
 
 @dataclass(frozen=True)
