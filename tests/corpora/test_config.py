@@ -118,6 +118,7 @@ def test_the_protocol_holds_no_path(load, tmp_path):
         (OWN.replace(", test: b", ""), "nothing to test on"),
         (OWN[:-2] + ", noisy_tests: [{dir: c, set: A, noise: white}]}", "have an SNR"),
         ("- a list", "key: value"),
+        ("extends:", "is empty"),
     ],
 )
 def test_mistakes_are_named(load, text, message):

@@ -70,6 +70,10 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     _anchor_paths(own, path.parent)
     if "extends" not in own:
         return own
+    if own["extends"] in (None, ""):
+        raise UserError(
+            f"{path}: 'extends:' is empty.\nName a corpus after it, or remove the line."
+        )
     try:
         base_path = corpus_file(str(own.pop("extends")), path.parent)
     except UserError as error:
