@@ -7,6 +7,8 @@ import time
 
 import pytest
 
+from slurm_cluster import slurm_cluster
+
 SMALL = """\
 extends: synth
 speech: {train_utterances: 48, dev_utterances: 6, test_utterances: 16,
@@ -63,6 +65,19 @@ def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe):
     assert (tri / "tri1/final.mdl").read_bytes() == model
     assert (system / "model/final.alimdl").exists()
     assert recipe.results(EXP)["systems"]["cmvn"]["clean"] <= 5
+
+
+@pytest.mark.usefixtures("kaldi")
+def test_on_slurm_the_model_and_the_results_are_the_same(recipe):
+    (recipe.folder / "small.yaml").write_text(SMALL)
+    options = [*OPTIONS, "--backend=tri"]
+    with slurm_cluster() as env:
+        slurm = ["--cmd=robustfeat slurm --mem 2G --time 10", "--nj=2", "--exp-dir=exp/slurm"]
+        recipe.call(["env", f"SLURM_CONF={env['SLURM_CONF']}", *recipe.command(*options, *slurm)])
+    recipe.run(*options, "--exp-dir=exp/local")
+    models = [recipe.folder / f"exp/{name}/cmvn/model/final.mdl" for name in ("slurm", "local")]
+    assert models[0].read_bytes() == models[1].read_bytes()
+    assert recipe.results("exp/slurm") == recipe.results("exp/local")
 
 
 def test_the_embedded_engine_is_refused(recipe):
