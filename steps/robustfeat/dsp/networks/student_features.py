@@ -27,7 +27,6 @@ from robustfeat.dsp.spectra.deltas import add_deltas
 from robustfeat.dsp.spectra.mel import hz_to_mel
 from robustfeat.dsp.timing import in_pieces, rows_at
 
-WIDE_BANDS = 23
 _LOWEST_WIDE_HZ = 64
 _PIECE_FRAMES, _OVERLAP_FRAMES = 1000, 96
 _LEAST_GAIN = 1e-3
@@ -43,13 +42,13 @@ class Heard(NamedTuple):
     """What the network makes of each of its frames."""
 
     learnt: Features
-    bands: Array  # the speech's energy in WIDE_BANDS
+    bands: Array  # the speech's energy in wide mel bands
     speech: Mask
 
 
 def hear(network: Network, samples: Waveform, count: int, highest_hz: float) -> Heard:
     """From at least one frame of samples at 16 kHz, which hold nothing above `highest_hz`."""
-    pooling = _pooling(min(highest_hz, HIGH_HZ))
+    pooling = _pooling(min(highest_hz, HIGH_HZ), _wide_bands(2 * highest_hz))
 
     def run(first: int, stop: int) -> Array:
         energies = band_energies(samples[first * SHIFT : (stop - 1) * SHIFT + WINDOW])
@@ -70,7 +69,8 @@ def vector(heard: Heard, cepstra: int) -> Features:
     feats = normalise_by_speech(heard.learnt, near, _PRIOR_FRAMES)
     if cepstra:
         level = np.float32(heard.bands.mean(dtype=np.float64) + 1e-20)
-        statics = (heard.bands / level + 1e-9) ** _ROOT @ dct_basis(WIDE_BANDS, 0, cepstra, 0)
+        basis = dct_basis(heard.bands.shape[1], 0, cepstra, 0)
+        statics = (heard.bands / level + 1e-9) ** _ROOT @ basis
         feats = np.hstack([feats, add_deltas(statics, (2, 2))])
         # In place, and a long file a few dimensions at a time: equalising makes several copies.
         width = max(8, _EQUALISED_AT_ONCE // len(feats))
@@ -84,14 +84,18 @@ def default_sizes(rate: int) -> tuple[int, int]:
 
     In narrow-band speech the learnt features are less sure, so the cepstra get more of the room.
     """
-    return (32, 16) if rate > _NARROW_BAND_RATE else (11, WIDE_BANDS)
+    return (32, 16) if rate > _NARROW_BAND_RATE else (5, _wide_bands(rate))
+
+
+def _wide_bands(rate: float) -> int:
+    return 23 if rate > _NARROW_BAND_RATE else 25
 
 
 @cache
-def _pooling(highest_hz: float) -> Array:
-    """Triangles that sum the network's narrow bands to wide ones, (BANDS, WIDE_BANDS)."""
+def _pooling(highest_hz: float, bands: int) -> Array:
+    """Triangles that sum the network's narrow bands to wide ones, (BANDS, bands)."""
     narrow = np.linspace(hz_to_mel(LOW_HZ), hz_to_mel(HIGH_HZ), BANDS + 2)[1:-1]
     wide, spacing = np.linspace(
-        hz_to_mel(_LOWEST_WIDE_HZ), hz_to_mel(highest_hz), WIDE_BANDS + 2, retstep=True
+        hz_to_mel(_LOWEST_WIDE_HZ), hz_to_mel(highest_hz), bands + 2, retstep=True
     )
     return np.maximum(0, 1 - np.abs(narrow[:, None] - wide[1:-1]) / spacing).astype(np.float32)

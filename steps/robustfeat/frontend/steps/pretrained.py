@@ -21,7 +21,7 @@ class StudentNetwork(Step, tag="student-network"):
     """The pretrained network's leading `count` features, and cepstra of the speech it uncovers.
 
     The cepstra come with two derivatives, and all is normalised. The defaults are 32 features and
-    16 cepstra, or 11 and 23 at rates up to 12 kHz. `weights` is a file from `robustfeat train`.
+    16 cepstra, or 5 and 25 at rates up to 12 kHz. `weights` is a file from `robustfeat train`.
     """
 
     accepts = (Domain.WAVEFORM,)
