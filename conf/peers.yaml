@@ -1,5 +1,5 @@
-# Other people's denoisers in front of the normalisation that suits them best, which is that of
-# `robust`. They are here to be compared with: docs/methods/pretrained.md says what they need.
+# Other people's denoisers in front of the normalisation of `robust`. They are here to be compared
+# with: docs/methods/pretrained.md says what they need, and how their mix was chosen.
 format: 1
 
 gtcrn:
