@@ -15,6 +15,7 @@ from robustfeat.io.textfile import open_file
 
 RATE = 16000
 Recogniser = Callable[[Waveform], list[str]]  # from samples at RATE, to words in upper case
+_WHISPER_SECONDS = 30
 
 
 def open_recogniser(name: str, lang: Path | None) -> Recogniser:
@@ -81,11 +82,21 @@ def _whisper(name: str) -> Recogniser:
         ) from None
 
     def recognise(samples: Waveform) -> list[str]:
-        if len(samples) > 30 * RATE:
-            raise UserError("Whisper takes 30 s at a time.\nGive the directory a `segments` file.")
-        inputs = processor(samples / FULL_SCALE, sampling_rate=RATE, return_tensors="pt")
-        most = 10 + 8 * len(samples) // RATE  # in noise it can repeat a phrase without end
-        tokens = model.generate(inputs.input_features, language="en", max_new_tokens=most)
+        # Past its window, Whisper moves on by the times that it gives its own words.
+        long = len(samples) > _WHISPER_SECONDS * RATE
+        inputs = processor(
+            samples / FULL_SCALE,
+            sampling_rate=RATE,
+            return_tensors="pt",
+            truncation=False,
+            padding="longest" if long else "max_length",
+            return_attention_mask=True,
+        )
+        # For each window: in noise it can repeat a phrase without end.
+        most = 10 + 8 * min(len(samples) // RATE, _WHISPER_SECONDS)
+        tokens = model.generate(
+            **inputs, language="en", max_new_tokens=most, return_timestamps=long
+        )
         text = processor.batch_decode(tokens, skip_special_tokens=True)[0]
         return re.findall(r"\w+(?:'\w+)?", text.upper())
 
