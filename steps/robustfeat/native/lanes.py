@@ -4,6 +4,8 @@ Lanes have + − × ÷ with each other and with numbers. Places in an array coun
 were flat. These definitions in NumPy are the reference; `vectors.py` has what is compiled.
 """
 
+from typing import Any
+
 import numpy as np
 
 from robustfeat.native.calling import Array
@@ -73,31 +75,19 @@ def integer_tile(
     The rows lie end to end. The columns are laid out as (length / 2, LANES, 2). Sums have 32 bits.
     """
     left = rows.reshape(-1)[start:][: TILE_ROWS * length].reshape(TILE_ROWS, length)
-    pairs = columns.reshape(-1)[columns_start:][: LANES * length].reshape(-1, LANES, 2)
-    sums = left.astype(np.int32) @ pairs.transpose(0, 2, 1).reshape(length, LANES)
+    per_word = 4 // columns.itemsize
+    words = columns.reshape(-1)[columns_start:][: LANES * length].reshape(-1, LANES, per_word)
+    sums = left.astype(np.int32) @ words.transpose(0, 2, 1).reshape(length, LANES)
     for row, values in enumerate(sums):
         store(target, target_start + row * target_stride, values)
 
 
-def byte_tile(
-    rows: Array,
-    start: int,
-    columns: Array,
-    columns_start: int,
-    length: int,
-    target: Array,
-    target_start: int,
-    target_stride: int,
-) -> None:
-    """As `integer_tile`, for rows of uint8 and columns of int8, laid out as (length / 4, LANES, 4).
+def byte_tile(*arguments: Any) -> None:
+    """`integer_tile` for rows of uint8 and columns of int8, laid out as (length / 4, LANES, 4).
 
     The sum of each two neighbouring products must fit 16 bits. It compiles for AVX2 only.
     """
-    left = rows.reshape(-1)[start:][: TILE_ROWS * length].reshape(TILE_ROWS, length)
-    fours = columns.reshape(-1)[columns_start:][: LANES * length].reshape(-1, LANES, 4)
-    sums = left.astype(np.int32) @ fours.transpose(0, 2, 1).reshape(length, LANES)
-    for row, values in enumerate(sums):
-        store(target, target_start + row * target_stride, values)
+    integer_tile(*arguments)
 
 
 def maximum(a: Lanes, b: Lanes) -> Lanes:

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from random_layers import random_layer, rounding_errors
 from robustfeat.dsp.networks import byte_layer
 from robustfeat.dsp.networks.byte_layer import ByteLayer
 from robustfeat.dsp.networks.integer_layer import has_avx2
@@ -13,22 +14,12 @@ from speechlike import speechlike
 pytestmark = pytest.mark.skipif(not has_avx2(), reason="8-bit layers need AVX2")
 
 
-def random_layer(seed, rows, inputs, outputs):
-    rng = np.random.default_rng(seed)
-    shapes = (rows, inputs), (inputs, outputs), outputs
-    return [rng.standard_normal(shape, np.float32) for shape in shapes]
-
-
 @given(
     st.integers(1, 23), st.sampled_from([16, 192, 512]), st.sampled_from([32, 48]), st.booleans()
 )
 def test_it_gives_the_product_of_floats_to_33_db(rows, inputs, outputs, rectified):
-    x, weight, bias = random_layer(rows, rows, inputs, outputs)
-    x *= 10.0 ** np.arange(rows)[:, None] / 1e8  # each row is scaled for itself
-    floor = 0.0 if rectified else -np.inf
-    expected = np.maximum(x.astype(float) @ weight + bias, floor)
-    error = np.sqrt(np.mean((ByteLayer(weight, bias)(x, floor) - expected) ** 2, axis=1))
-    assert (error < 0.022 * np.linalg.norm(x, axis=1) + 1e-6).all()
+    error, lengths = rounding_errors(ByteLayer, rows, inputs, outputs, rectified)
+    assert (error < 0.022 * lengths + 1e-6).all()
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -46,9 +46,9 @@ class Heard(NamedTuple):
     speech: Mask
 
 
-def hear(network: Network, samples: Waveform, count: int, highest_hz: float) -> Heard:
-    """From at least one frame of samples at 16 kHz, which hold nothing above `highest_hz`."""
-    pooling = _pooling(min(highest_hz, HIGH_HZ), _wide_bands(2 * highest_hz))
+def hear(network: Network, samples: Waveform, count: int, source_rate: int) -> Heard:
+    """From at least one frame of samples at 16 kHz, which were recorded at `source_rate`."""
+    pooling = _pooling(min(source_rate / 2, HIGH_HZ), _wide_bands(source_rate))
 
     def run(first: int, stop: int) -> Array:
         energies = band_energies(samples[first * SHIFT : (stop - 1) * SHIFT + WINDOW])
@@ -87,7 +87,7 @@ def default_sizes(rate: int) -> tuple[int, int]:
     return (32, 16) if rate > _NARROW_BAND_RATE else (5, _wide_bands(rate))
 
 
-def _wide_bands(rate: float) -> int:
+def _wide_bands(rate: int) -> int:
     return 23 if rate > _NARROW_BAND_RATE else 25
 
 

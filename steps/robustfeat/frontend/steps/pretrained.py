@@ -47,7 +47,7 @@ class StudentNetwork(Step, tag="student-network"):
         count = self.count or count
         if count > (most := len(network.weights["features.bias"])):
             raise ValueError(f"the network has {most} features, not {count}")
-        heard = hear(network, _at_network_rate(x, rate, WINDOW), count, rate / 2)
+        heard = hear(network, _at_network_rate(x, rate, WINDOW), count, rate)
         feats = vector(heard, cepstra if self.cepstra is None else self.cepstra)
         places = (_frame_centres(len(x), rate) - WINDOW / 2) / SHIFT
         return feats if np.array_equal(places, np.arange(len(feats))) else rows_at(feats, places)
