@@ -49,6 +49,13 @@ def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe):
     customary = {(penalty * weight, weight) for weight in range(7, 18) for penalty in (0, 0.5, 1)}
     assert customary <= {tuple(setting) for setting, _ in tried}
 
+    # One utterance at a time, and without an enhancer, the model makes the recipe's own errors.
+    noisy = "data/small/test_A_white_20"
+    trial = recipe.call(["robustfeat", "enhance-test", f"--recogniser={system}", noisy]).stdout
+    plain, enhanced = (float(line.split()[-2]) for line in trial.splitlines()[-2:])
+    assert plain == pytest.approx(results["systems"]["cmvn"]["average"], abs=0.06)
+    assert enhanced <= 15
+
     # A step that was killed is refused as an input. Made again by two jobs, it is the same model.
     model = (tri / "tri1/final.mdl").read_bytes()
     train = ["steps/tri/train_deltas.sh", tri / "some", lang, tri / "mono_ali", tri / "tri1"]

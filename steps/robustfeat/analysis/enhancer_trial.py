@@ -23,8 +23,12 @@ def enhancer_trial(
     folders: Sequence[Path],
     every: int,
     options: AudioOptions,
+    rate: int = RATE,
 ) -> Table:
-    """A row for each enhancer, where None is the audio as it is, and a column for each folder."""
+    """A row for each enhancer, where None is the audio as it is, and a column for each folder.
+
+    rate: the sample rate that the recogniser takes.
+    """
     sets = [_transcribed(DataDir.read(folder), every) for folder in folders]
     rows = {name: [name] for name in enhancers}
     cpu_seconds: dict[str, float] = dict.fromkeys(enhancers, 0.0)
@@ -39,7 +43,7 @@ def enhancer_trial(
                     started = time.process_time()
                     samples = enhance(*audio) if enhance else audio.samples
                     cpu_seconds[name] += time.process_time() - started
-                    heard[name][utt] = recognise(resample(Audio(samples, audio.rate), RATE).samples)
+                    heard[name][utt] = recognise(resample(Audio(samples, audio.rate), rate).samples)
                 audio_seconds += len(audio.samples) / audio.rate
                 report(done)
         for name, row in rows.items():

@@ -78,7 +78,7 @@ def _whisper(name: str) -> Recogniser:
         reason = str(error).strip().partition("\n")[0]
         raise UserError(
             f"cannot load the recogniser '{name}': {reason}\n"
-            "Name pocketsphinx, or a Whisper model such as openai/whisper-tiny."
+            "Name pocketsphinx, a Whisper model such as openai/whisper-tiny, or a system's folder."
         ) from None
 
     def recognise(samples: Waveform) -> list[str]:

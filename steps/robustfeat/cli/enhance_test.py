@@ -1,9 +1,9 @@
-"""Measure what `enhance` does for PocketSphinx or Whisper, beside other denoisers.
+"""Measure what `enhance` does for a recogniser that is already trained, beside other denoisers.
 
   robustfeat enhance-test --lang data/an4-rooms/lang --peer gtcrn \\
     data/an4-rooms/test_clean data/an4-rooms/test_B_changing_5
 
-The recogniser is not retrained. For a model of the recipe's own, use ./run.sh --denoise.
+The recogniser is neither retrained nor tuned again, and hears each utterance by itself.
 See docs/enhance.md.
 """
 
@@ -17,6 +17,7 @@ from robustfeat.errors import UserError
 
 if TYPE_CHECKING:
     from robustfeat.analysis.enhancer_trial import Enhancer
+    from robustfeat.analysis.recognisers import Recogniser
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--recogniser",
         default="pocketsphinx",
         metavar="NAME",
-        help="pocketsphinx (the default), or a Whisper model such as openai/whisper-tiny",
+        help="pocketsphinx (the default), a Whisper model such as openai/whisper-tiny, or a "
+        "system's folder from a run with --backend tri",
     )
     add("--lang", type=Path, metavar="DIR", help="lm.arpa and lexicon.txt for PocketSphinx")
     add("--strength", type=float, action="append", metavar="S", help="repeatable (default: 1)")
@@ -45,7 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.analysis.enhancer_trial import enhancer_trial
-    from robustfeat.analysis.recognisers import open_recogniser
+    from robustfeat.analysis.recognisers import RATE, open_recogniser
+    from robustfeat.analysis.triphone_recogniser import TriphoneRecogniser
     from robustfeat.frontend.enhancer import check_strength, denoise
     from robustfeat.frontend.steps.peer_denoisers import denoise_by
     from robustfeat.scoring.table import to_text
@@ -61,5 +64,13 @@ def run(args: argparse.Namespace) -> None:
             raise UserError(f"--peer-mix is {mix:g}.\nGive a share from 0 to 1.")
         for peer in args.peer:
             enhancers[f"{peer}, mix {mix:g}"] = partial(denoise_by, peer, mix=mix)
-    recognise = open_recogniser(args.recogniser, args.lang)
-    print(to_text(enhancer_trial(recognise, enhancers, args.data, args.every, audio_options(args))))
+    recognise: Recogniser
+    if (Path(args.recogniser) / "state").is_dir():
+        if args.lang:
+            raise UserError(f"{args.recogniser} has its own language model.\nLeave out --lang.")
+        recognise = triphones = TriphoneRecogniser(Path(args.recogniser))
+        rate = triphones.rate
+    else:
+        recognise, rate = open_recogniser(args.recogniser, args.lang), RATE
+    table = enhancer_trial(recognise, enhancers, args.data, args.every, audio_options(args), rate)
+    print(to_text(table))

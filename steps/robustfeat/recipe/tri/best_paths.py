@@ -92,6 +92,11 @@ def _write(system: SystemFolder, data: Path, setting: DecodeSetting, out: Path) 
 
 
 def _hypotheses(system: SystemFolder, data: Path, setting: DecodeSetting) -> Transcripts:
+    return best_words(system, system.path / "lattices" / data.name, setting)
+
+
+def best_words(system: SystemFolder, folder: Path, setting: DecodeSetting) -> Transcripts:
+    """The words on the best path of each lattice in `folder`, which this system made."""
     penalty, weight = setting
     pipe = (
         f"gzip -dc {LATTICES} | lattice-add-penalty --word-ins-penalty={penalty / weight} "
@@ -99,7 +104,7 @@ def _hypotheses(system: SystemFolder, data: Path, setting: DecodeSetting) -> Tra
     )
     done = subprocess.run(
         ["bash", "-o", "pipefail", "-c", pipe],
-        cwd=system.path / "lattices" / data.name,
+        cwd=folder,
         env=environment(),
         stdin=subprocess.DEVNULL,
         capture_output=True,

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from robustfeat.dsp.arrays import Features
 from robustfeat.engines.kaldi.kaldi_programs import environment, script_failure
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root, shown
@@ -85,8 +86,17 @@ def _decode(
                 "ark:feats.ark",
                 "ark:lat",
             ]
-            _run([*command, *arguments], work)
+            log.info("%s", _run([*command, *arguments], work))
         _compress(work / "lat", out / LATTICES)
+
+
+def decode_utterance(system: SystemFolder, feats: Features, out: Path) -> None:
+    """Write one utterance's lattice into the empty folder `out`, with the default search."""
+    with ark_writer(out / "feats.ark") as write:
+        write("utterance", feats)
+    script = recipe_root() / "steps" / _SCRIPT
+    _run(["bash", str(script), str(system.path / "model"), "ark:feats.ark", "ark:lat"], out)
+    _compress(out / "lat", out / LATTICES)
 
 
 def _compress(source: Path, target: Path) -> None:
@@ -99,7 +109,7 @@ def _compress(source: Path, target: Path) -> None:
         shutil.copyfileobj(plain, packed)
 
 
-def _run(command: Sequence[str], folder: Path) -> None:
+def _run(command: Sequence[str], folder: Path) -> str:
     done = subprocess.run(
         command,
         cwd=folder,
@@ -112,7 +122,7 @@ def _run(command: Sequence[str], folder: Path) -> None:
     said = done.stdout.decode(errors="replace")
     if done.returncode:
         raise script_failure(_SCRIPT, said.splitlines())
-    log.info("%s", said)
+    return said
 
 
 def _join(parts: Sequence[Path], out: Path) -> None:
