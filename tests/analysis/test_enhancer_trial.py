@@ -3,6 +3,8 @@ import pytest
 import soundfile
 
 from robustfeat.analysis.enhancer_trial import enhancer_trial
+from robustfeat.analysis.recognisers import open_recogniser
+from robustfeat.errors import UserError
 from robustfeat.frontend.steps import peer_denoisers
 from robustfeat.io.audio import AudioOptions
 from speechlike import speechlike, write_data_dir
@@ -46,3 +48,19 @@ def test_a_missing_peer_says_where_to_get_it(monkeypatch):
     peer_denoisers._gtcrn_model.cache_clear()
     with pytest.raises(peer_denoisers.UserError, match="Xiaobin-Rong/gtcrn"):
         peer_denoisers.denoise_by("gtcrn", np.float32(speechlike(0)[0]), 8000)
+
+
+def test_whisper_spells_numbers_out_and_hears_past_its_window(mirror):
+    pytest.importorskip("transformers", reason="needs the whisper extra")
+    try:
+        recognise = open_recogniser("openai/whisper-tiny", None)
+    except UserError as error:
+        pytest.skip(str(error))
+    folder = mirror / "an4/wav/an4_clstk/fash"
+    number, yes = (
+        soundfile.read(folder / f"{name}-fash-b.wav", dtype="int16")[0].astype(np.float32)
+        for name in ("cen7", "an251")
+    )
+    words = recognise(number)
+    assert {"SIX", "FOUR"} <= set(words)
+    assert "YES" in recognise(np.concatenate([np.pad(number, (0, 30 * 16000)), yes]))

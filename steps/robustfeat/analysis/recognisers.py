@@ -80,6 +80,11 @@ def _whisper(name: str) -> Recogniser:
             f"cannot load the recogniser '{name}': {reason}\n"
             "Name pocketsphinx, a Whisper model such as openai/whisper-tiny, or a system's folder."
         ) from None
+    # Transcripts spell their numbers out. So does Whisper, if it may not write a digit.
+    special = set(processor.tokenizer.added_tokens_decoder)  # such as the times, <|0.02|>
+    vocabulary = processor.tokenizer.get_vocab()
+    numerals = {i for piece, i in vocabulary.items() if re.search("[0-9]", piece)} - special
+    forbidden = sorted({*(model.generation_config.suppress_tokens or ()), *numerals})
 
     def recognise(samples: Waveform) -> list[str]:
         # Past its window, Whisper moves on by the times that it gives its own words.
@@ -95,7 +100,11 @@ def _whisper(name: str) -> Recogniser:
         # For each window: in noise it can repeat a phrase without end.
         most = 10 + 8 * min(len(samples) // RATE, _WHISPER_SECONDS)
         tokens = model.generate(
-            **inputs, language="en", max_new_tokens=most, return_timestamps=long
+            **inputs,
+            language="en",
+            max_new_tokens=most,
+            return_timestamps=long,
+            suppress_tokens=forbidden,
         )
         text = processor.batch_decode(tokens, skip_special_tokens=True)[0]
         return re.findall(r"\w+(?:'\w+)?", text.upper())
