@@ -3,6 +3,7 @@
 import shlex
 import shutil
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,8 +13,11 @@ from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length, frames_of
 from robustfeat.engines.kaldi.kaldi_programs import environment
 from robustfeat.errors import UserError
+from robustfeat.frontend import encoders
+from robustfeat.frontend.steps import peer_denoisers
 from robustfeat.frontend.steps.information import ScaleInformation
 from robustfeat.frontend.steps.wavelet import WaveletPackets
+from robustfeat.io.audio import Audio, resample
 
 KALDI = "compute-mfcc-feats"
 
@@ -111,6 +115,28 @@ def _spafe(rate: int) -> Work:
     return Work(lambda x: pncc(x, rate, window=window, nfft=_fft_size(rate)))
 
 
+def _denoiser(name: peer_denoisers.Peer, rate: int) -> Work:
+    return _if_it_runs(partial(peer_denoisers.denoise_by, name, rate=rate), rate)
+
+
+def _encoder(name: str, rate: int) -> Work:
+    def run(samples: Waveform) -> Array:
+        encoder = encoders.load_encoder(name)
+        wide_band = resample(Audio(samples, rate), encoders.RATE).samples
+        return encoder.states(wide_band, [encoder.num_layers])
+
+    return _if_it_runs(run, rate)
+
+
+def _if_it_runs(run: Callable[[Waveform], object], rate: int) -> Work:
+    """A neural peer counts as not installed if it lacks its packages or its weights."""
+    try:
+        run(np.zeros(rate, np.float32))
+    except UserError as error:
+        raise ImportError(str(error)) from None
+    return Work(run)
+
+
 def _fft_size(rate: int) -> int:
     return 1 << (frame_length(rate) - 1).bit_length()
 
@@ -120,3 +146,8 @@ FFTS = Peer("SciPy's float32 FFTs alone", _ffts)
 PACKETS = Peer("pywt.WaveletPacket alone", _packets)
 CWT = Peer("pywt.cwt alone", _cwt)
 SPAFE = Peer("spafe's PNCC", _spafe)
+NEURAL = (
+    Peer("GTCRN alone", partial(_denoiser, "gtcrn")),
+    Peer("RNNoise alone", partial(_denoiser, "rnnoise")),
+    Peer("whisper-tiny's encoder alone", partial(_encoder, "openai/whisper-tiny")),
+)

@@ -44,6 +44,7 @@ CONTESTS = (
         for program in PROGRAMS
         for options in (_EXACT, (*_EXACT, "--num-mel-bins=40"), ("--dither=1",))
     ),
+    Contest("cmvn"),
     Contest("heq", 1, wideband_target=3),
     Contest("rcmvn-energy", 1, wideband_target=2),
     Contest("rcmvn2", wideband_target=2),
@@ -51,6 +52,7 @@ CONTESTS = (
     Contest("rcmvn", 0.3),
     Contest("robust", 0.3),
     Contest("robust2", wideband_target=0.5),
+    *(Contest("robust2", None, peer) for peer in peers.NEURAL),
     Contest("mra-ss", 1, peers.PACKETS),
     Contest("cmd-pcsd", 4, peers.CWT),
     Contest("pncc", 15, peers.SPAFE),
