@@ -20,5 +20,5 @@ whisper-small:
   extends: whisper-tiny
   about: "Whisper small's encoder, then LDA"
   features:
-    - speech-encoder: {model: openai/whisper-small, layers: [9, 12]}
+    - speech-encoder: {model: openai/whisper-small, layers: [8]}
     - encoder-projection: {count: 40}
