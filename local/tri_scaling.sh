@@ -18,7 +18,7 @@ mkdir -p "$work"
 
 # measure NAME COMMAND...: for $size and $jobs. The memory is that of the largest process.
 measure() {
-  "$gnu_time" -o "$work/cost" -f '%e %U %S %M' "${@:2}" 2>"$work/log" || die "$1 failed. See $work/log."
+  "$gnu_time" -o "$work/cost" -f '%e %U %S %M' "${@:2}" &>"$work/log" || die "$1 failed. See $work/log."
   awk -v what="$1 $size $jobs" '{ printf "%s %.1f %.1f %.0f\n", what, $1, $2 + $3, $4 / 1000 }' "$work/cost"
 }
 

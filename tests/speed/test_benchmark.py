@@ -8,6 +8,7 @@ import pytest
 
 import robustfeat
 from robustfeat.errors import UserError
+from robustfeat.frontend.steps import peer_denoisers
 from robustfeat.io.audio import AudioOptions
 from robustfeat.speed import peers, timing
 from robustfeat.speed.material import prepare
@@ -123,6 +124,14 @@ def test_the_slow_peers_run(peer):
         pytest.importorskip("spafe")
     work = peer.at_rate(8000)
     assert len(work.run(work.prepare(speechlike(0)[0].astype(np.float32))))
+
+
+def test_a_neural_peer_without_its_weights_counts_as_not_installed(monkeypatch):
+    monkeypatch.delenv(peer_denoisers.GTCRN_VARIABLE, raising=False)
+    peer_denoisers._gtcrn_model.cache_clear()
+    (gtcrn,) = (peer for peer in peers.NEURAL if "GTCRN" in peer.name)
+    with pytest.raises(ImportError, match="GTCRN was not found"):
+        gtcrn.at_rate(16000)
 
 
 def test_a_process_is_charged_its_own_memory_and_its_failure_is_quoted(tmp_path):

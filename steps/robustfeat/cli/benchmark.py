@@ -7,7 +7,8 @@
 Prints Markdown tables: by default one for AN4's speech at 16 kHz and one at 8 kHz.
 Speeds are multiples of real time on one core, and ratios compare CPU time. A peer that is not
 installed is listed as absent. `robustfeat install-kaldi` installs Kaldi, unless KALDI_ROOT or PATH
-leads to one, and the package's extra `benchmark` installs the others. Files go to TMPDIR.
+leads to one, and the package's extra `benchmark` installs the other libraries. The neural peers
+need what docs/methods/pretrained.md lists. Files go to TMPDIR.
 """
 
 import argparse

@@ -48,9 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from robustfeat.analysis.enhancer_trial import enhancer_trial
     from robustfeat.analysis.recognisers import RATE, open_recogniser
-    from robustfeat.analysis.triphone_recogniser import TriphoneRecogniser
     from robustfeat.frontend.enhancer import check_strength, denoise
     from robustfeat.frontend.steps.peer_denoisers import denoise_by
+    from robustfeat.recipe.tri.recogniser import TriphoneRecogniser
     from robustfeat.scoring.table import to_text
 
     if args.every < 1:
