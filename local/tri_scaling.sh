@@ -36,7 +36,3 @@ for size in $minutes; do
     measure training "$steps/train_lda_mllt.sh" --force --nj "$jobs" "$dir/split" "$lang" "$dir/ali" "$dir/tri2"
   done
 done
-size=-
-for jobs in 1 2; do
-  measure decoding "$steps/make_lattices.sh" --force --nj "$jobs" "$system" "$data/test_clean"
-done
