@@ -12,6 +12,7 @@ from pathlib import Path
 import msgspec
 
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
+from robustfeat.frontend.bursts import in_bursts
 from robustfeat.frontend.extract import extract_with_reliability
 from robustfeat.frontend.frontend import Until
 from robustfeat.frontend.request import Request
@@ -104,6 +105,7 @@ def _audio(plan: Plan, batch: _Batch, rates: dict[str, int]) -> Iterator[tuple[s
     """The utterances that can be used. Their rates are left in `rates`."""
     request, permissive = plan.request, not plan.strict
     read = iter_entries(batch.wav, batch.segments, request.audio_options, permissive)
-    for utt, each in request.checked(read, batch.warps, permissive):
+    usable = request.checked(read, batch.warps, permissive)
+    for utt, each in in_bursts(usable, lambda item: len(item[1].samples)):
         rates[utt] = each.rate
         yield utt, each

@@ -1,6 +1,7 @@
 """A front end over a list of audio, one utterance at a time."""
 
 import logging
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from robustfeat.dsp.arrays import Array, Features
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats
 from robustfeat.errors import UserError
+from robustfeat.frontend.bursts import in_bursts
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend, Selection, Until
 from robustfeat.frontend.kaldi.options import PROGRAMS
@@ -23,7 +25,7 @@ from robustfeat.io import htk
 from robustfeat.io.ark import Write, open_writer
 from robustfeat.io.audio import Audio
 from robustfeat.io.numbers import number_writer
-from robustfeat.io.specifiers import parse_rspecifier
+from robustfeat.io.specifiers import parse_rspecifier, parse_wspecifier
 from robustfeat.io.wavscp import iter_audio
 
 log = logging.getLogger(__name__)
@@ -102,9 +104,13 @@ def write_features(
     request.warn()
     warps = warps_of_options(system, options)
 
+    table = parse_rspecifier(wavs)
+    may_be_live = not os.path.isfile(table.name) or parse_wspecifier(feats).flush
+
     def audio() -> Iterable[tuple[str, Audio]]:
         listed = iter_audio(wavs, segments, request.audio_options)
-        return request.checked(listed, warps, parse_rspecifier(wavs).permissive)
+        usable = request.checked(listed, warps, table.permissive)
+        return usable if may_be_live else in_bursts(usable, lambda item: len(item[1].samples))
 
     def computed() -> Iterator[tuple[str, Features, float]]:
         if until == "features" or not (system.cmvn or system.post):  # no frames need choosing
@@ -119,7 +125,8 @@ def write_features(
         write_duration = stack.enter_context(number_writer(durations)) if durations else None
 
         def items() -> Iterator[tuple[str, Features]]:
-            for utt, matrix, seconds in computed():
+            done = computed() if may_be_live else in_bursts(computed(), lambda item: item[1].size)
+            for utt, matrix, seconds in done:
                 if write_duration:
                     write_duration(utt, seconds)
                 yield utt, matrix

@@ -195,7 +195,7 @@ class Frontend:
                 f"{where} the shape {feats.shape} for {frames} frames. It must give one row for "
                 f"each frame of {self.system.framing.describe()}."
             )
-        if not np.isfinite(feats).all():
+        if np.count_nonzero(np.isfinite(feats)) < feats.size:  # quicker than `all`
             raise UserError(f"{where} NaN or infinity. Put a floor under logarithms and divisors.")
         return feats
 
