@@ -1,7 +1,7 @@
 import numpy as np
 
 from robustfeat.dsp.spectra.logarithm import floored_log
-from robustfeat.native.elementary import expm1, log
+from robustfeat.native.elementary import exp, expm1, log
 
 
 def test_log_is_the_logarithm_over_the_whole_range_and_near_one():
@@ -15,6 +15,11 @@ def test_expm1_keeps_its_precision_near_zero():
     x = np.outer([-1, 1], np.geomspace(1e-15, 87, 1000)).astype(np.float32).ravel()
     expected = np.expm1(x.astype(np.float64))
     np.testing.assert_allclose([expm1(value) for value in x], expected, rtol=3e-7)
+
+
+def test_exp_keeps_its_precision_far_below_one():
+    x = np.linspace(-80, 80, 2001, dtype=np.float32)
+    np.testing.assert_allclose([exp(value) for value in x], np.exp(x.astype(np.float64)), rtol=3e-7)
 
 
 def test_the_floored_logarithm_does_not_hide_a_fault():

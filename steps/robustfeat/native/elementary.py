@@ -31,10 +31,23 @@ def log(x: np.float32) -> np.float32:
 @helper
 def expm1(x: np.float32) -> np.float32:
     """eˣ − 1, to about two parts in 10⁷ however small x is. Beyond ±87 it stays level."""
+    scale, series = _exp_parts(x)
+    return scale * series + (scale - _F(1))
+
+
+@helper
+def exp(x: np.float32) -> np.float32:
+    """eˣ, to about two parts in 10⁷. Beyond ±87 it stays level."""
+    scale, series = _exp_parts(x)
+    return scale * series + scale
+
+
+@helper
+def _exp_parts(x: np.float32) -> tuple[np.float32, np.float32]:
+    """A power of two and a small number, such that eˣ = scale × (1 + series)."""
     x = x if x > -_REACH else -_REACH
     x = x if x < _REACH else _REACH
     whole = np.floor(x * _LOG2_E + _F(0.5))
     r = x - whole * _LN2_HIGH - whole * _LN2_LOW
     series = r + r * r * (_C2 + r * (_C3 + r * (_C4 + r * (_C5 + r * (_C6 + r * _C7)))))
-    scale = _I(_I(_I(whole) + _BIAS) << _MANTISSA_BITS).view(_F)
-    return scale * series + (scale - _F(1))
+    return _I(_I(_I(whole) + _BIAS) << _MANTISSA_BITS).view(_F), series

@@ -3,14 +3,14 @@
 `plp.py` has Hermansky's original, from Bark bands, and the two recursions in plain NumPy.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features, Spectrogram
-from robustfeat.dsp.spectra.logarithm import floored_log
+from robustfeat.native.elementary import exp, log
 from robustfeat.native.kernel import Kernel
-from robustfeat.native.lanes import LANES, full, load, maximum, scratch, store, whole
+from robustfeat.native.lanes import LANES, full, load, maximum, store, whole
 
 _POWER_FLOOR = 1e-20  # so that digital silence, for which Kaldi gives NaN, is finite
 _LEAST_SHRINKAGE = 1e-5  # of the prediction error in one step of the recursion, as in Kaldi
@@ -28,18 +28,20 @@ def mel_plp(
         raise ValueError(f"a model of order {order} gives no cepstrum C{count - 1}")
     if order > 2 * bands + 1:
         raise ValueError(f"{bands} bands are too few for a model of order {order}")
-    loudness = np.ones((whole(frames), bands), np.float32)  # the kernel takes whole lanes
-    loudness[:frames] = power * _equal_loudness(centres_hz)
-    loudness = np.exp(compression * floored_log(loudness, _POWER_FLOOR))  # faster than a power
+    loudness = np.empty((whole(frames), bands), np.float32)  # the recursion takes whole lanes
+    np.multiply(power, _equal_loudness(tuple(centres_hz.tolist())), out=loudness[:frames])
+    loudness[frames:] = 1
+    _compress(loudness.reshape(-1), float(compression))
     autocorrelation = _cosine_transform(bands, order) @ loudness.T
     cepstra = np.empty((order + 1, len(loudness)), np.float32)
-    _all_pole_cepstra(autocorrelation, scratch(order + 1), cepstra)
+    _all_pole_cepstra(autocorrelation, np.empty((order + 1, LANES), np.float32), cepstra)
     cepstra[0] = np.log(np.maximum(cepstra[0], 1))
     return cepstra[:count, :frames].T
 
 
-def _equal_loudness(hz: Array) -> Array:
-    square = hz**2
+@lru_cache(128)  # a corpus may have a warp factor for every speaker
+def _equal_loudness(hz: tuple[float, ...]) -> Array:
+    square = np.square(hz)
     weights = (square / (square + 1.6e5)) ** 2 * (square + 1.44e6) / (square + 9.61e6)
     return weights.astype(np.float32)
 
@@ -51,6 +53,17 @@ def _cosine_transform(bands: int, order: int) -> Array:
     basis[:, 1] += basis[:, 0] / 2
     basis[:, -2] += basis[:, -1] / 2
     return (basis[:, 1:-1] / (bands + 1)).astype(np.float32)
+
+
+@Kernel
+def _compress(flat: Array, compression: float) -> None:
+    """Raise the floored values to this power, in place. Infinity and NaN stay as they are."""
+    least, infinity = np.float32(_POWER_FLOOR), np.float32(np.inf)
+    exponent = np.float32(compression)
+    for n in range(len(flat)):
+        x = flat[n]
+        result = exp(exponent * log(x if x > least else least))
+        flat[n] = result if x < infinity else x
 
 
 @Kernel
