@@ -8,7 +8,7 @@ _recipe=$(dirname "${BASH_SOURCE[0]}")/..
 # shellcheck source=cmd.sh
 . "$_recipe/cmd.sh"
 
-corpus=         # digits, an4, aurora2, synth or a YAML file; left out: digits, or synth if offline
+corpus=         # digits, digits-crowd, an4, an4-rooms, librispeech, aurora2, synth or a YAML file; left out: digits, or synth if offline
 systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,rcmvn2,robust,robust2  # names, families and YAML files, or all
 engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
 backend=gmm     # the acoustic model: gmm, gmm-tuned, tied, hybrid, tri or tri-sat
