@@ -5,7 +5,7 @@ import logging
 import shlex
 import shutil
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -43,7 +43,6 @@ def graph_folder(system: SystemFolder) -> Path:
 
 def make_lattices(search: str, folders: Folders, nj: int) -> Work:
     script = recipe_root() / "steps" / _SCRIPT
-    command = ["bash", str(script), *shlex.split(search)]
     parts = count_parts(folders.sets, -(-nj // len(folders.systems)))
     tasks = []
     for system in folders.systems:
@@ -54,14 +53,14 @@ def make_lattices(search: str, folders: Folders, nj: int) -> Work:
             sources = [*system.feature_sources(data), graph]
             path = system.path / "lattices" / data.name
             output = Output(path, search.split(), maker, sources, "tri/make_lattices.sh")
-            make = partial(_decode, command, system, data)
+            make = partial(_decode, shlex.split(search), system, data)
             name = f"{system.name} {data.name}"
             tasks.append(set_task(name, [output], make, _join, parts[data], adapted))
     return Work.on(folders.systems, tasks)
 
 
 def _decode(
-    command: Sequence[str], system: SystemFolder, data: Path, part: Part, staging: Staging
+    options: Sequence[str], system: SystemFolder, data: Path, part: Part, staging: Staging
 ) -> None:
     (out,) = staging.values()
     if system.state.system.weights:
@@ -70,33 +69,38 @@ def _decode(
             system.name,
         )
     chosen = part.of(data)
-    with TemporaryDirectory(dir=out) as name:
-        work, written = Path(name), []
-        with ark_writer(work / "feats.ark") as write:
-            for utt, feats in finished_features(system, data, chosen.utterances):
-                write(utt, feats)
-                written.append(utt)
-        (work / "lat").touch()
-        if written:  # a part is empty if one speaker has more than a job's share
-            speakers = chosen.subset(written).spk2utt
-            write_table(work / "spk2utt", {spk: " ".join(utts) for spk, utts in speakers.items()})
-            arguments = [
-                "--spk2utt=spk2utt",
-                str(system.path / "model"),
-                "ark:feats.ark",
-                "ark:lat",
-            ]
-            log.info("%s", _run([*command, *arguments], work))
-        _compress(work / "lat", out / LATTICES)
+    feats = finished_features(system, data, chosen.utterances)
+    log.info("%s", _write_lattices(options, system, feats, chosen.utt2spk, out))
 
 
 def decode_utterance(system: SystemFolder, feats: Features, out: Path) -> None:
-    """Write one utterance's lattice into the empty folder `out`, with the default search."""
-    with ark_writer(out / "feats.ark") as write:
-        write("utterance", feats)
-    script = recipe_root() / "steps" / _SCRIPT
-    _run(["bash", str(script), str(system.path / "model"), "ark:feats.ark", "ark:lat"], out)
-    _compress(out / "lat", out / LATTICES)
+    """Write one utterance's lattice into the folder `out`, with the default search."""
+    _write_lattices([], system, [("utterance", feats)], {"utterance": "speaker"}, out)
+
+
+def _write_lattices(
+    options: Sequence[str],
+    system: SystemFolder,
+    table: Iterable[tuple[str, Features]],
+    utt2spk: Mapping[str, str],
+    out: Path,
+) -> str:
+    """Returns what the decoder said."""
+    with TemporaryDirectory(dir=out) as name:
+        work, said = Path(name), ""
+        speakers: dict[str, list[str]] = {}
+        with ark_writer(work / "feats.ark") as write:
+            for utt, feats in table:
+                write(utt, feats)
+                speakers.setdefault(utt2spk[utt], []).append(utt)
+        (work / "lat").touch()
+        if speakers:  # a part is empty if one speaker has more than a job's share
+            write_table(work / "spk2utt", {spk: " ".join(utts) for spk, utts in speakers.items()})
+            script, model = recipe_root() / "steps" / _SCRIPT, system.path / "model"
+            arguments = ["--spk2utt=spk2utt", str(model), "ark:feats.ark", "ark:lat"]
+            said = _run(["bash", str(script), *options, *arguments], work)
+        _compress(work / "lat", out / LATTICES)
+    return said
 
 
 def _compress(source: Path, target: Path) -> None:
