@@ -1,7 +1,6 @@
 """A front end over a list of audio, one utterance at a time."""
 
 import logging
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
@@ -23,9 +22,11 @@ from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
 from robustfeat.io import htk
 from robustfeat.io.ark import Write, open_writer
+from robustfeat.io.atomic import is_device
 from robustfeat.io.audio import Audio
 from robustfeat.io.numbers import number_writer
 from robustfeat.io.specifiers import parse_rspecifier, parse_wspecifier
+from robustfeat.io.streams import is_file_output
 from robustfeat.io.wavscp import iter_audio
 
 log = logging.getLogger(__name__)
@@ -104,13 +105,12 @@ def write_features(
     request.warn()
     warps = warps_of_options(system, options)
 
-    table = parse_rspecifier(wavs)
-    may_be_live = not os.path.isfile(table.name) or parse_wspecifier(feats).flush
+    live = _is_read_as_it_comes(feats)
 
     def audio() -> Iterable[tuple[str, Audio]]:
         listed = iter_audio(wavs, segments, request.audio_options)
-        usable = request.checked(listed, warps, table.permissive)
-        return usable if may_be_live else in_bursts(usable, lambda item: len(item[1].samples))
+        usable = request.checked(listed, warps, parse_rspecifier(wavs).permissive)
+        return usable if live else in_bursts(usable, lambda item: len(item[1].samples))
 
     def computed() -> Iterator[tuple[str, Features, float]]:
         if until == "features" or not (system.cmvn or system.post):  # no frames need choosing
@@ -125,7 +125,7 @@ def write_features(
         write_duration = stack.enter_context(number_writer(durations)) if durations else None
 
         def items() -> Iterator[tuple[str, Features]]:
-            done = computed() if may_be_live else in_bursts(computed(), lambda item: item[1].size)
+            done = computed() if live else in_bursts(computed(), lambda item: item[1].size)
             for utt, matrix, seconds in done:
                 if write_duration:
                     write_duration(utt, seconds)
@@ -137,6 +137,12 @@ def write_features(
             raise UserError("--output-format=htk cannot be compressed. Leave out --compress.")
         else:
             _write(items(), htk.htk_writer(feats, _htk_kind(system), system.framing.shift_ms))
+
+
+def _is_read_as_it_comes(wspecifier: str) -> bool:
+    """An archive in a plain file is not: it appears only when it is whole."""
+    ark = parse_wspecifier(wspecifier).ark
+    return ark is None or not is_file_output(ark) or is_device(ark)
 
 
 def _htk_kind(system: System) -> int:
