@@ -36,3 +36,11 @@ def test_the_other_frames_are_interpolated_also_among_ties_and_past_the_ends():
         for before, after in zip(x.T, found.T, strict=True):
             expected = np.interp(before, np.sort(before[keep]), np.sort(after[keep]))
             np.testing.assert_allclose(after, expected, atol=1e-6)
+
+
+def test_the_other_frames_are_interpolated_in_a_long_recording_too():
+    x = np.random.default_rng(3).normal(size=(1500, 1)).astype(np.float32)
+    keep = np.arange(1500) % 3 > 0
+    before, after = x[:, 0], equalise_by(x, keep)[:, 0]
+    expected = np.interp(before[~keep], np.sort(before[keep]), np.sort(after[keep]))
+    np.testing.assert_allclose(after[~keep], expected, atol=1e-6)

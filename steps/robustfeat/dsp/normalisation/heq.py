@@ -24,10 +24,31 @@ def ranks_to_normal(feats: Features) -> Features:
 
 def equalise(feats: Features) -> Features:
     """`ranks_to_normal`, as float32."""
-    frames, dimensions = feats.shape
-    keys = np.empty((dimensions, frames), np.int64)
+    return _equalised(_sorted_keys(feats))
+
+
+def equalise_with_map(feats: Features) -> tuple[Features, Array, Array]:
+    """`equalise`, and each dimension's values in rising order: before it, and after it.
+
+    The last two are (dimensions, frames).
+    """
+    feats = np.asarray(feats, np.float32)
+    keys = _sorted_keys(feats)
+    equalised = _equalised(keys)
+    before, after = np.empty((2, *keys.shape), np.float32)
+    _in_order(keys, feats, equalised, before, after)
+    return equalised, before, after
+
+
+def _sorted_keys(feats: Features) -> Array:
+    keys = np.empty(feats.shape[::-1], np.int64)
     _pack(np.ascontiguousarray(feats, np.float32).view(np.int32), keys)
     keys.sort(axis=1)  # several times faster than an argsort of the values
+    return keys
+
+
+def _equalised(keys: Array) -> Features:
+    dimensions, frames = keys.shape
     quantiles = (_cached_quantiles if frames <= _CACHED_FRAMES else _quantiles)(frames)
     equalised = np.empty((frames, dimensions), np.float32)
     _assign(keys, quantiles, equalised)
@@ -56,6 +77,17 @@ def _assign(keys: Array, quantiles: Array, equalised: Features) -> None:
                 equalised[row[tied] & 0xFFFFFFFF, d] = quantiles[first + last]
             equalised[row[last] & 0xFFFFFFFF, d] = quantiles[first + last]
             first = last + 1
+
+
+@Kernel
+def _in_order(
+    keys: Array, feats: Features, equalised: Features, before: Array, after: Array
+) -> None:
+    dimensions, frames = keys.shape
+    for d in range(dimensions):
+        for rank in range(frames):
+            t = keys[d, rank] & 0xFFFFFFFF
+            before[d, rank], after[d, rank] = feats[t, d], equalised[t, d]
 
 
 def _quantiles(frames: int) -> Array:

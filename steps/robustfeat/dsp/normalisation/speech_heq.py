@@ -6,7 +6,7 @@ Ranks among all frames turn the louder noise of a long pause into what looks lik
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features, Mask
-from robustfeat.dsp.normalisation.heq import equalise
+from robustfeat.dsp.normalisation.heq import equalise, equalise_with_map
 from robustfeat.dsp.pieces import pieces
 from robustfeat.native.kernel import Kernel
 
@@ -26,18 +26,26 @@ def equalise_by(feats: Features, keep: Mask) -> Features:
     kept = feats[keep]
     if not len(kept) and len(feats):
         raise ValueError("no frame is kept, so there is no map to follow")
-    done = np.empty(kept.shape, np.float32)
-    for piece, around in pieces(len(kept)):
-        done[piece] = equalise(kept[around])[piece.start - around.start : piece.stop - around.start]
     if len(kept) == len(feats):
-        return done
-    before, after = (x.T.astype(np.float32, order="C") for x in (kept, done))
-    before.sort(axis=1)
-    after.sort(axis=1)
+        return _in_pieces(kept)
+    if len(list(pieces(len(kept)))) == 1:
+        done, before, after = equalise_with_map(kept)
+    else:
+        done = _in_pieces(kept)
+        before, after = (x.T.astype(np.float32, order="C") for x in (kept, done))
+        before.sort(axis=1)
+        after.sort(axis=1)
     result = np.empty(feats.shape, np.float32)
     result[keep] = done
     _follow(np.asarray(feats, np.float32), np.flatnonzero(~keep), before, after, result)
     return result
+
+
+def _in_pieces(kept: Features) -> Features:
+    done = np.empty(kept.shape, np.float32)
+    for piece, around in pieces(len(kept)):
+        done[piece] = equalise(kept[around])[piece.start - around.start : piece.stop - around.start]
+    return done
 
 
 @Kernel
