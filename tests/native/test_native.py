@@ -148,3 +148,32 @@ def test_the_cache_spares_numba_and_survives_edits_and_damage(tmp_path):
     assert run(1) == "1 True"
     assert run(2) == "2 True"
     assert run(2, cache=tmp_path / "user.py") == "2 True"  # nowhere to write
+
+
+IMPORTED_HELPER = """
+from robustfeat.native.kernel import helper
+
+@helper
+def value():
+    return {}
+"""
+IMPORTER = """
+import numpy as np
+from parts import value
+from robustfeat.native.kernel import Kernel
+
+@Kernel
+def fill(x):
+    x[0] = value()
+
+fill(x := np.zeros(1, int))
+print(x[0])
+"""
+
+
+def test_an_edit_to_an_imported_helper_is_compiled(tmp_path):
+    (script := tmp_path / "user.py").write_text(IMPORTER)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for value in (1, 22):
+        (tmp_path / "parts.py").write_text(IMPORTED_HELPER.format(value))
+        assert int(subprocess.check_output([sys.executable, script], env=env)) == value

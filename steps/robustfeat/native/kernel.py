@@ -36,11 +36,13 @@ os.register_at_fork(
     before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
 )
 _engines: list[object] = []  # they own the loaded code
+_helpers: list[Callable[..., Any]] = []  # HELPERS has only those that Numba does not know yet
 
 
 def helper(function: F) -> F:
-    """Lets kernels call this function, which is in their own module or in this package."""
+    """Lets kernels call this function, if their module defines it or imports it by name."""
     HELPERS.append(function)
+    _helpers.append(function)
     return function
 
 
@@ -51,7 +53,7 @@ class Kernel(Generic[P]):
         self.function = function
         self._source: str | None = None  # stays None for a function that has no file
         with suppress(OSError):
-            self._source = _source(inspect.getfile(function))  # now, before anyone can edit it
+            self._source = _source(function)  # now, before anyone can edit it
         self._loaded: dict[tuple[Kind, ...], Callable[..., None]] = {}
 
     def __call__(self, *args: P.args, **_: P.kwargs) -> None:
@@ -65,11 +67,12 @@ class Kernel(Generic[P]):
             else:
                 kinds.append(kind := float if isinstance(value, _FLOATS) else int)
                 words.append(kind(value))  # type: ignore[arg-type, call-overload]
-        if (key := tuple(kinds)) not in self._loaded:
+        if (run := self._loaded.get(key := tuple(kinds))) is None:
             with _lock:
                 if key not in self._loaded:
                     self._loaded[key] = self._prepare(key, words)
-        self._loaded[key](*words)
+            run = self._loaded[key]
+        run(*words)
 
     def _prepare(self, kinds: tuple[Kind, ...], words: list[Any]) -> Callable[..., None]:
         if switch := fallback.debugging_switch():
@@ -138,10 +141,15 @@ def _check_array_layout() -> None:
         raise RuntimeError("this NumPy lays its arrays out in another way")
 
 
-def _source(file: str) -> str:
+def _source(function: Callable[..., Any]) -> str:
     """A digest of a kernel's module, and of all that it may take helpers and constants from."""
+    users = [function]
+    for user in users:  # it grows, since a helper's module can import helpers too
+        known = user.__globals__
+        users += [one for one in _helpers if known.get(one.__name__) is one and one not in users]
     here = Path(__file__).parent
-    files = [Path(file), here.parent / "dsp" / "arrays.py", *sorted(here.glob("*.py"))]
+    modules = dict.fromkeys(Path(inspect.getfile(user)) for user in users)
+    files = [*modules, here.parent / "dsp" / "arrays.py", *sorted(here.glob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
