@@ -51,6 +51,11 @@ def store(array: Array, place: int, values: Lanes) -> None:
     _at(array, place)[:] = values
 
 
+def store_truncated(array: Array, place: int, values: Lanes) -> None:
+    """Into an array of uint8, without their fractions. The values must fit."""
+    _at(array, place)[:] = values
+
+
 def transpose(
     source: Array, start: int, stride: int, target: Array, target_start: int, target_stride: int
 ) -> None:
@@ -85,7 +90,8 @@ def integer_tile(
 def byte_tile(*arguments: Any) -> None:
     """`integer_tile` for rows of uint8 and columns of int8, laid out as (length / 4, LANES, 4).
 
-    The sum of each two neighbouring products must fit 16 bits. It compiles for AVX2 only.
+    The length is a multiple of 8. Of each eight products, numbers 0, 1, 4 and 5 are summed in 16
+    bits, and so are the others. No part of such a sum may overflow. It compiles for AVX2 only.
     """
     integer_tile(*arguments)
 

@@ -103,6 +103,12 @@ def _store(builder: Any, array: Any, place: Any, values: Any) -> None:
     builder.store(values, _pointer(builder, array, place, values.type), align=4)
 
 
+def _store_truncated(builder: Any, array: Any, place: Any, values: Any) -> None:
+    octets = ir.VectorType(ir.IntType(8), LANES)
+    narrowed = builder.trunc(builder.fptosi(values, _INDICES), octets)
+    builder.store(narrowed, _pointer(builder, array, place, octets), align=1)
+
+
 def _transpose(vector: Any, builder: Any, *arguments: Any) -> None:
     """First each square of four by four within itself, and then those squares."""
     source, start, stride, target, target_start, target_stride = arguments
@@ -128,8 +134,10 @@ def _transpose(vector: Any, builder: Any, *arguments: Any) -> None:
         _store(builder, target, place(target_start, target_stride, row), values)
 
 
-def _tile(group: int, products: Callable[..., Any], builder: Any, *arguments: Any) -> None:
-    """`group` values fill 32 bits. `products` multiplies and sums such groups in each lane."""
+def _tile(
+    group: int, at_once: int, products: Callable[..., Any], builder: Any, *arguments: Any
+) -> None:
+    """`group` values fill 32 bits. In each lane, `products` multiplies and sums some groups."""
     rows, start, columns, columns_start, length, target, target_start, target_stride = arguments
     number = length.type
 
@@ -140,11 +148,13 @@ def _tile(group: int, products: Callable[..., Any], builder: Any, *arguments: An
         return builder.add(first, builder.mul(stride, number(row)))
 
     sums = [cgutils.alloca_once_value(builder, _INDICES(None)) for _ in range(TILE_ROWS)]
-    with cgutils.for_range_slice(builder, number(0), length, number(group)) as (k, _):
-        weights = read(columns, row_place(columns_start, k, LANES), _INDICES)
+    with cgutils.for_range_slice(builder, number(0), length, number(group * at_once)) as (first, _):
+        places = [builder.add(first, number(n * group)) for n in range(at_once)]
+        weights = [read(columns, row_place(columns_start, k, LANES), _INDICES) for k in places]
         for row, running in enumerate(sums):
-            values = read(rows, builder.add(row_place(start, length, row), k), _INDICES.element)
-            more = products(builder, _spread(builder, values, _INDICES), weights)
+            begin = row_place(start, length, row)
+            values = [read(rows, builder.add(begin, k), _INDICES.element) for k in places]
+            more = products(builder, [_spread(builder, v, _INDICES) for v in values], weights)
             builder.store(builder.add(builder.load(running), more), running)
     for row, running in enumerate(sums):
         values = builder.sitofp(builder.load(running), _VECTOR)
@@ -154,7 +164,7 @@ def _tile(group: int, products: Callable[..., Any], builder: Any, *arguments: An
 def _products_of_pairs(builder: Any, values: Any, weights: Any) -> Any:
     """LLVM turns "widen, multiply, add neighbours" into one instruction where there is one."""
     narrow, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
-    a, b = (builder.sext(builder.bitcast(x, narrow), wide) for x in (values, weights))
+    a, b = (builder.sext(builder.bitcast(x, narrow), wide) for x in (*values, *weights))
     products = builder.mul(a, b)
     even, odd = (
         _shuffle(builder, products, products, list(range(n, 2 * LANES, 2))) for n in (0, 1)
@@ -163,7 +173,7 @@ def _products_of_pairs(builder: Any, values: Any, weights: Any) -> Any:
 
 
 def _products_of_bytes(builder: Any, values: Any, weights: Any) -> Any:
-    """Two instructions of AVX2, by name, on each half of the lanes."""
+    """AVX2's instructions, by name, on each half of the lanes. Widening is the costly part."""
     octets, shorts, words = (ir.VectorType(ir.IntType(bits), 256 // bits) for bits in (8, 16, 32))
 
     def call(name: str, result: Any, a: Any, b: Any) -> Any:
@@ -174,8 +184,11 @@ def _products_of_bytes(builder: Any, values: Any, weights: Any) -> Any:
     halves = []
     for first in (0, LANES // 2):
         half = list(range(first, first + LANES // 2))
-        a, b = (builder.bitcast(_shuffle(builder, x, x, half), octets) for x in (values, weights))
-        halves.append(call("pmadd.wd", words, call("pmadd.ub.sw", shorts, a, b), shorts(1)))
+        narrow = shorts(None)
+        for factors in zip(values, weights, strict=True):
+            a, b = (builder.bitcast(_shuffle(builder, x, x, half), octets) for x in factors)
+            narrow = builder.add(narrow, call("pmadd.ub.sw", shorts, a, b))
+        halves.append(call("pmadd.wd", words, narrow, shorts(1)))
     return builder.shuffle_vector(*halves, _INDICES(list(range(LANES))))
 
 
@@ -204,11 +217,13 @@ def register() -> None:
         square = (_ARRAY, _PLACE, _PLACE) * 2
         _define(module.transpose, types.none, square, partial(_transpose, kind.vector))
     _define(lanes.ramp, _LANES, (), lambda builder: _VECTOR(list(map(float, range(LANES)))))
+    stored = (_ARRAY, _PLACE, _LanesType)
+    _define(lanes.store_truncated, types.none, stored, _store_truncated, (types.uint8,))
     tile = (_ARRAY, _PLACE, _ARRAY, _PLACE, _PLACE, _ARRAY, _PLACE, _PLACE)
     shorts, octets = (types.int16, types.int16), (types.uint8, types.int8)
     for product, emit, dtypes in (
-        (lanes.integer_tile, partial(_tile, 2, _products_of_pairs), shorts),
-        (lanes.byte_tile, partial(_tile, 4, _products_of_bytes), octets),
+        (lanes.integer_tile, partial(_tile, 2, 1, _products_of_pairs), shorts),
+        (lanes.byte_tile, partial(_tile, 4, 2, _products_of_bytes), octets),
     ):
         _define(product, types.none, tile, emit, (*dtypes, types.float32))
     _define(lanes.maximum, _LANES, both, _choice(">"))

@@ -51,16 +51,21 @@ def multiply_adds(weights: str | None, audio: Sequence[Audio]) -> float:
 
     The products of attention, which have no weights, are left out.
     """
+    from robustfeat.dsp.networks.integer_layer import Layer
     from robustfeat.dsp.networks.student import Network
     from robustfeat.dsp.networks.student_input import BANDS, RATE, SHIFT
     from robustfeat.frontend.student_weights import load_network
 
     counts = []
 
+    class CountingLayer(Layer):
+        def __call__(self, x: Array, floor: float = -np.inf) -> Array:
+            counts.append(len(x) * self.weight.size)
+            return super().__call__(x, floor)
+
     class Counting(Network):
-        def _linear(self, name: str, x: Array, floor: float = -np.inf) -> Array:
-            counts.append(len(x) * self.weights[f"{name}.weight"].size)
-            return super()._linear(name, x, floor)
+        def _layer(self, name: str) -> Layer:
+            return CountingLayer(self.weights[f"{name}.weight"], self.weights[f"{name}.bias"])
 
     seconds = sum(map(duration, audio)) / len(audio)
     frames = max(1, round(seconds * RATE / SHIFT))

@@ -31,6 +31,16 @@ def test_the_largest_sums_do_not_saturate_and_level_rows_are_kept(row, weights, 
     np.testing.assert_allclose(found, np.full((1, 16), sign * row @ weights), rtol=0.01)
 
 
+@given(st.integers(0, 1000))
+def test_no_pattern_of_signs_overflows(seed):
+    """Each row is at its top wherever one column is positive, or wherever it is negative."""
+    weight = np.float32(np.random.default_rng(seed).choice([-1, 0, 0.6, 1], (16, 16)))
+    x = np.float32(np.vstack([weight.T > 0, weight.T < 0]))
+    np.testing.assert_allclose(
+        ByteLayer(weight, np.zeros(16, np.float32))(x), x @ weight, atol=0.25
+    )
+
+
 def test_the_kernel_gives_the_same_as_plain_python(monkeypatch):
     x, weight, bias = random_layer(0, 7, 32, 32)
     compiled = ByteLayer(weight, bias)(x)

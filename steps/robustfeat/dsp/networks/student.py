@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.networks.attention import attention
 from robustfeat.dsp.networks.byte_layer import coarse_layer
+from robustfeat.dsp.networks.frame_norm import normalised
 from robustfeat.dsp.networks.integer_layer import Layer, fastest_layer
+from robustfeat.dsp.networks.perceptron import perceptron_block
 from robustfeat.dsp.networks.student_input import BANDS, network_input
+from robustfeat.native.elementary import exp
 from robustfeat.native.kernel import Kernel
-from robustfeat.native.lanes import LANES, full, load, store, total
 
 Weights = Mapping[str, Array]
-HEAD_SIZE = 32
-_IN_BLOCKS = (".expand", ".compare", ".shrink")
-_EPSILON = 1e-5  # under the root in layer normalisation
+_INNER_LAYERS = (".expand", ".compare", ".shrink", "down", "up", "mask_stem")
+_MOST_LOGIT = np.float32(30)
 
 
 class Outputs(NamedTuple):
@@ -31,7 +33,7 @@ class Outputs(NamedTuple):
 class Network:
     """Each method takes band energies, (frames, BANDS), as `student_input.py` gives them.
 
-    A `coarse` network runs its residual blocks in 8 bits where the processor makes that quicker.
+    A `coarse` network runs its inner layers in 8 bits where the processor makes that quicker.
     """
 
     def __init__(self, weights: Weights, coarse: bool = False) -> None:
@@ -42,13 +44,13 @@ class Network:
         """All that the network gives, from one pass."""
         views, stem, joined = self._trunk(energies)
         hidden = normalised(self._blocks("late", joined))
-        states = self._linear("states", hidden)
+        states = self._layer("states")(hidden)
         speech = states[:, 1:].max(axis=1) - states[:, 0]
         gains = self._gains(views, stem, joined)[: len(energies)]
-        return Outputs(self._linear("features", hidden), speech, gains)
+        return Outputs(self._layer("features")(hidden), speech, gains)
 
     def features(self, energies: Array) -> Array:
-        return self._linear("features", self.hidden_states(energies))
+        return self._layer("features")(self.hidden_states(energies))
 
     def hidden_states(self, energies: Array) -> Array:
         _, _, joined = self._trunk(energies)
@@ -59,81 +61,53 @@ class Network:
         return self._gains(*self._trunk(energies))[: len(energies)]
 
     def _gains(self, views: Array, stem: Array, joined: Array) -> Array:
-        x = self._blocks("mask", stem + self._linear("mask_stem", normalised(joined)))
-        logits = self._linear("gains", normalised(x)).reshape(-1, BANDS)
-        logits += self.weights["direct"] * views[:, :BANDS]
-        return 1 / (1 + np.exp(-np.clip(logits, -30, 30)))
+        x = self._blocks("mask", stem + self._layer("mask_stem")(normalised(joined)))
+        logits = self._layer("gains")(normalised(x)).reshape(-1, BANDS)
+        direct = self.weights["direct"]
+        if direct.shape != (BANDS,) or len(logits) != len(views):
+            raise ValueError(f"the network does not give {BANDS} gains a frame")
+        gains = np.empty(logits.shape, np.float32)
+        _sigmoids(logits, direct, views, gains)
+        return gains
 
     def _trunk(self, energies: Array) -> tuple[Array, Array, Array]:
         """From 100 frames a second down to 50 and to 25, and up to 50 again."""
         views, summary = network_input(energies)
         if missing := -len(views) % 4:
             views = np.concatenate([views, *[views[-1:]] * missing])
-        stem = self._linear("stem", views.reshape(len(views) // 2, -1))
-        stem += self._linear("summary", summary[None])
+        stem = self._layer("stem")(views.reshape(len(views) // 2, -1))
+        stem += self._layer("summary")(summary[None])
         early = self._blocks("early", stem)
-        coarse = self._linear("down", normalised(early).reshape(len(early) // 2, -1))
+        coarse = self._layer("down")(normalised(early).reshape(len(early) // 2, -1))
         coarse = self._blocks("middle", coarse)
-        return views, stem, early + self._linear("up", coarse).reshape(early.shape)
+        return views, stem, early + self._layer("up")(coarse).reshape(early.shape)
 
     def _blocks(self, group: str, x: Array) -> Array:
         """Residual blocks: a filter along time and a perceptron, or else attention."""
         index = 0
         while f"{(name := f'{group}.{index}')}.shrink.weight" in self.weights:
+            shrink = self._layer(f"{name}.shrink")
             if (taps := self.weights.get(f"{name}.taps")) is not None:
-                inner = self._linear(f"{name}.expand", normalised(x, taps), floor=0.0)
+                x = perceptron_block(x, taps, self._layer(f"{name}.expand"), shrink)
             else:
-                inner = _attention(self._linear(f"{name}.compare", normalised(x)))
-            change = self._linear(f"{name}.shrink", inner)
-            x = np.add(change, x, out=change)
+                change = shrink(attention(self._layer(f"{name}.compare")(normalised(x))))
+                x = np.add(change, x, out=change)
             index += 1
         return x
 
-    def _linear(self, name: str, x: Array, floor: float = -np.inf) -> Array:
+    def _layer(self, name: str) -> Layer:
         if name not in self._layers:
             weight, bias = (self.weights[f"{name}.{part}"] for part in ("weight", "bias"))
-            make = coarse_layer if self.coarse and name.endswith(_IN_BLOCKS) else fastest_layer
+            make = coarse_layer if self.coarse and name.endswith(_INNER_LAYERS) else fastest_layer
             self._layers[name] = make(weight, bias)
-        return self._layers[name](x, floor)
-
-
-def _attention(parts: Array) -> Array:
-    queries, keys, values = parts.reshape(len(parts), 3, -1, HEAD_SIZE).transpose(1, 2, 0, 3)
-    scores = keys @ (queries * np.float32(HEAD_SIZE**-0.5)).transpose(0, 2, 1)
-    scores -= scores.max(axis=1, keepdims=True)
-    shares = np.exp(np.maximum(scores, -60, out=scores), out=scores)  # no subnormals: they are slow
-    gathered = shares.transpose(0, 2, 1) @ values / shares.sum(axis=1)[:, :, None]
-    return gathered.transpose(1, 0, 2).reshape(len(parts), -1)
-
-
-def normalised(x: Array, taps: Array | None = None) -> Array:
-    """Filter each channel along time, then give each frame a mean of 0 and a variance of 1.
-
-    x is (frames, channels), with whole lanes of channels. `taps` is (an odd number, channels).
-    """
-    taps = np.ones((1, x.shape[1]), np.float32) if taps is None else taps
-    if x.shape[1] % LANES or taps.shape[1] != x.shape[1]:
-        raise ValueError(f"the network's filters do not fit its {x.shape[1]} channels")
-    y = np.empty(x.shape, np.float32)
-    _filter_and_normalise(np.asarray(x, np.float32), taps, y)
-    return y
+        return self._layers[name]
 
 
 @Kernel
-def _filter_and_normalise(x: Array, taps: Array, y: Array) -> None:
-    frames, channels = x.shape
-    reach = len(taps) // 2
-    for t in range(frames):
-        sums = squares = full(0.0)
-        for group in range(channels // LANES):
-            value = full(0.0)
-            for k in range(max(0, reach - t), min(len(taps), frames + reach - t)):
-                source = (t + k - reach) * channels + group * LANES
-                value = value + load(taps, k * channels + group * LANES) * load(x, source)
-            store(y, t * channels + group * LANES, value)
-            sums, squares = sums + value, squares + value * value
-        mean = total(sums) / channels
-        scale = 1 / np.sqrt(max(total(squares) / channels - mean * mean, 0.0) + _EPSILON)
-        for group in range(channels // LANES):
-            place = t * channels + group * LANES
-            store(y, place, (load(y, place) - full(mean)) * full(scale))
+def _sigmoids(logits: Array, direct: Array, views: Array, gains: Array) -> None:
+    """Each band's own level adds to its logit directly."""
+    for t in range(len(gains)):
+        logit, view, gain = logits[t], views[t], gains[t]
+        for band in range(BANDS):
+            total = logit[band] + direct[band] * view[band]
+            gain[band] = np.float32(1) / (np.float32(1) + exp(min(-total, _MOST_LOGIT)))

@@ -24,6 +24,7 @@ from robustfeat.dsp.normalisation.speech_cmvn import normalise_by_speech
 from robustfeat.dsp.normalisation.speech_heq import equalise_by, moving_sum
 from robustfeat.dsp.spectra.cepstrum import dct_basis
 from robustfeat.dsp.spectra.deltas import add_deltas
+from robustfeat.dsp.spectra.logarithm import floored_log
 from robustfeat.dsp.spectra.mel import hz_to_mel
 from robustfeat.dsp.timing import in_pieces, rows_at
 
@@ -70,7 +71,7 @@ def vector(heard: Heard, cepstra: int) -> Features:
     if cepstra:
         level = np.float32(heard.bands.mean(dtype=np.float64) + 1e-20)
         basis = dct_basis(heard.bands.shape[1], 0, cepstra, 0)
-        statics = (heard.bands / level + 1e-9) ** _ROOT @ basis
+        statics = np.exp(_ROOT * floored_log(heard.bands / level + 1e-9, 0)) @ basis
         feats = np.hstack([feats, add_deltas(statics, (2, 2))])
         # In place, and a long file a few dimensions at a time: equalising makes several copies.
         width = max(8, _EQUALISED_AT_ONCE // len(feats))

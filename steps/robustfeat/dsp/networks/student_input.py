@@ -5,11 +5,14 @@ import numpy as np
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.spectra.mel import mel_filters
 from robustfeat.dsp.spectra.spectrum import Periodogram, window_function
+from robustfeat.native.elementary import log
+from robustfeat.native.kernel import Kernel
 
 RATE = 16000
 WINDOW, SHIFT = 400, 160  # samples: Kaldi's frames
 BANDS, LOW_HZ, HIGH_HZ = 64, 40.0, 7800.0
 _FFT_SIZE = 512
+_F = np.float32
 _FLOOR = 1e-8  # of a frame's mean power. The empty bands of narrow-band audio lie on it
 
 
@@ -30,12 +33,30 @@ def network_input(energies: Array) -> tuple[Array, Array]:
     out: the peaks' own spectrum, and how far below them each band's mean and its floor lie.
     The constants only bring each value near a mean of 0 and a deviation of 1.
     """
+    if energies.shape[1:] != (BANDS,):
+        raise ValueError(f"the network takes {BANDS} bands a frame, not {energies.shape}")
     level = max(float(energies.mean(dtype=np.float64)) * BANDS, 1e-20)
-    amplitude = np.sqrt(energies * np.float32(1 / level) + np.float32(_FLOOR))
-    peaks = amplitude.mean(axis=0)
-    amplitude /= peaks
-    logarithm = np.log(amplitude)
-    floors = -np.log(np.reciprocal(amplitude).mean(axis=0))
-    views = np.hstack([logarithm + 0.7, 2.5 * np.sqrt(amplitude) - 2.1])
-    summary = np.hstack([0.4 * np.log(peaks) + 1.5, 1.5 * logarithm.mean(axis=0) + 1, floors + 1.2])
+    amplitudes = np.sqrt(energies * _F(1 / level) + _F(_FLOOR), dtype=_F)
+    views, summary = np.empty((len(energies), 2 * BANDS), _F), np.zeros(3 * BANDS, _F)
+    _describe(amplitudes, amplitudes.sum(axis=0) / _F(len(energies)), views, summary)
     return views, summary
+
+
+@Kernel
+def _describe(amplitudes: Array, peaks: Array, views: Array, summary: Array) -> None:
+    """The last two thirds of `summary` first gather sums of logarithms and of reciprocals."""
+    means, floors = summary[BANDS : 2 * BANDS], summary[2 * BANDS :]
+    for t in range(len(amplitudes)):
+        row, logarithms, roots = amplitudes[t], views[t, :BANDS], views[t, BANDS:]
+        for band in range(len(peaks)):
+            relative = row[band] / peaks[band]
+            logarithm = log(relative)
+            logarithms[band] = logarithm + _F(0.7)
+            roots[band] = _F(2.5) * np.sqrt(relative) - _F(2.1)
+            means[band] += logarithm
+            floors[band] += _F(1) / relative
+    frames = _F(len(amplitudes))
+    for band in range(len(peaks)):
+        summary[band] = 0.4 * log(peaks[band]) + 1.5
+        means[band] = 1.5 * means[band] / frames + 1
+        floors[band] = 1.2 - log(floors[band] / frames)

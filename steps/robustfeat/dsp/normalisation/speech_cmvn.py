@@ -4,6 +4,7 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features, Mask
 from robustfeat.dsp.timing import rows_at
+from robustfeat.native.kernel import Kernel
 
 _GROUP_FRAMES = 600  # of speech: at most so many share one mean and variance
 _BLOCK_FRAMES = 4096
@@ -18,11 +19,11 @@ def normalise_by_speech(feats: Features, speech: Mask, prior_frames: float = 0) 
     keeps a single word from being normalised away.
     """
     frames = np.flatnonzero(speech) if speech.any() else np.arange(len(feats))
-    groups = np.array_split(frames, -(-len(frames) // _GROUP_FRAMES))
-    statistics = np.array([_statistics(feats[group], prior_frames) for group in groups], np.float32)
-    if len(groups) == 1:
-        mean, deviation = np.split(statistics[0], 2)
+    if len(frames) <= _GROUP_FRAMES:
+        mean, deviation = _statistics(feats, frames, prior_frames)
         return (feats - mean) / deviation
+    groups = np.array_split(frames, -(-len(frames) // _GROUP_FRAMES))
+    statistics = np.array([_statistics(feats, group, prior_frames).ravel() for group in groups])
     centres = [group[len(group) // 2] for group in groups]
     normalised = np.empty_like(feats)
     for start in range(0, len(feats), _BLOCK_FRAMES):
@@ -33,9 +34,25 @@ def normalise_by_speech(feats: Features, speech: Mask, prior_frames: float = 0) 
     return normalised
 
 
-def _statistics(feats: Features, prior_frames: float) -> Array:
-    """The means, then the deviations."""
-    count = len(feats) + prior_frames
-    mean = feats.sum(axis=0) / count
-    scatter = np.square(feats - np.float32(mean)).sum(axis=0) + prior_frames * (1 + mean**2)
-    return np.concatenate([mean, np.sqrt(scatter / count + _LEAST_VARIANCE)])
+def _statistics(feats: Features, frames: Array, prior_frames: float) -> Array:
+    """Of these frames: a row of means, and a row of deviations."""
+    chosen, statistics = feats[frames], np.zeros((2, feats.shape[1]))
+    _gather(chosen, float(prior_frames), statistics)
+    return statistics.astype(np.float32)
+
+
+@Kernel
+def _gather(feats: Features, prior_frames: float, statistics: Array) -> None:
+    (frames, dimensions), means, spreads = feats.shape, statistics[0], statistics[1]
+    count = frames + prior_frames
+    for t in range(frames):
+        for d in range(dimensions):
+            means[d] += feats[t, d]
+    for d in range(dimensions):
+        means[d] /= count
+    for t in range(frames):
+        for d in range(dimensions):
+            spreads[d] += (feats[t, d] - means[d]) * (feats[t, d] - means[d])
+    for d in range(dimensions):
+        scatter = spreads[d] + prior_frames * (1 + means[d] * means[d])
+        spreads[d] = np.sqrt(scatter / count + _LEAST_VARIANCE)
