@@ -11,7 +11,10 @@ import numba
 import numpy as np
 import pytest
 
+from robustfeat.dsp.networks.integer_layer import Layer
+from robustfeat.dsp.networks.student import Network
 from robustfeat.dsp.normalisation.qlsmn import qlsmn
+from robustfeat.frontend import student_weights
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.frontend import Frontend
@@ -33,6 +36,11 @@ def forget(monkeypatch):
                 monkeypatch.setattr(each, "_loaded", {})
 
     return forget
+
+
+class FloatNetwork(Network):
+    def _layer(self, name):
+        return Layer(self.weights[f"{name}.weight"], self.weights[f"{name}.bias"])
 
 
 def systems_with_every_step():
@@ -60,14 +68,18 @@ def test_every_step_gives_the_same_features_as_plain_python(forget, monkeypatch,
     fast = {name: frontend(samples, 8000) for name, frontend in frontends.items()}
     assert "slower path" not in caplog.text  # no shipped kernel needs one
 
+    # In integer layers the least change of input draws the rounding anew, and ranks magnify that.
+    # Their kernels are compared with plain Python in their own tests.
+    in_floats = FloatNetwork(student_weights.load_network().weights)
+    monkeypatch.setattr(student_weights, "load_network", lambda *_, **__: in_floats)
+    fast["robust2"] = frontends["robust2"](samples, 8000)
+
     forget()
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     differences = {
         name: float(np.abs(frontend(samples, 8000) - fast[name]).max() / fast[name].std())
         for name, frontend in frontends.items()
     }
-    # Its layers round to 16 bits, so the least change in their input draws the rounding anew.
-    assert differences.pop("robust2") < 5e-3
     assert {name: size for name, size in differences.items() if not size < 1e-3} == {}
     assert caplog.text.count("NUMBA_DISABLE_JIT=1 is set") == 1
 
