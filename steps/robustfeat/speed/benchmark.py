@@ -139,24 +139,24 @@ class _Bench:
             self._states[name] = str(state)
 
     def _whole_processes(self, contests: Sequence[Contest]) -> dict[Contest, Row]:
-        """Each of Kaldi's commands runs once a round, just before the first of its rivals."""
+        """Kaldi runs just before each of its rivals, since a machine's speed drifts."""
         if not contests:
             return {}
         log.info("Timing whole processes: %s.", ", ".join({c.system: 0 for c in contests}))
-        commands: dict[object, list[str]] = {}
+        commands: dict[tuple[Contest, str], list[str]] = {}
         ark, rate = self._folder / "kaldi.ark", self._material.rate
         for contest in contests:
             self._run(self._compute(contest, self._one))  # compiles what the cache lacks
             if kaldi := peers.kaldi_command(self._all, ark, rate, *contest.kaldi):
-                commands.setdefault(contest.kaldi, kaldi)
-            commands[contest] = self._compute(contest, self._all)
+                commands[contest, "theirs"] = kaldi
+            commands[contest, "ours"] = self._compute(contest, self._all)
         rivals = [partial(self._run, command) for command in commands.values()]
         costs = dict(zip(commands, self._in_turns(rivals), strict=True))
-        seconds = self._material.seconds
-        return {
-            c: _row(c.title, c.target_at(rate), costs[c], seconds, c.kaldi[0], costs.get(c.kaldi))
-            for c in contests
-        }
+        rows, seconds = {}, self._material.seconds
+        for c in contests:
+            ours, theirs = costs[c, "ours"], costs.get((c, "theirs"))
+            rows[c] = _row(c.title, c.target_at(rate), ours, seconds, c.kaldi[0], theirs)
+        return rows
 
     def _limits(self, contest: Contest, whole: Row) -> list[Row]:
         """How fast the system would be, if it did only its matrix products, and at their best."""
