@@ -152,3 +152,8 @@ def test_the_table_gives_speeds_and_verdicts():
         ["a", "12,300×", "6,170×", "95", "b", "4,940×", "4,940×", "", "2.50", "≥ 3: MISSED"],
         ["c", "0.10 s", "0.12 s", "", "", "", "", "", "", "≤ 0.2 s: met"],
     ]
+
+
+def test_a_small_ratio_keeps_its_digits():
+    (row,) = rows_of(table([Row("a", Cost(250, 250), 100, "b", Cost(1, 1), 0.004)]))
+    assert float(row[8]) == 0.004

@@ -61,8 +61,13 @@ def _cells(row: Row) -> list[str]:
         times = [_time(seconds, row.seconds) for seconds in (cost.cpu, cost.wall)]
         return [*times, f"{cost.peak / 1e6:.0f}" if cost.peak else ""]
 
-    ratio = "" if row.ratio is None else f"{row.ratio:.{2 if row.ratio < 10 else 0}f}"
+    ratio = "" if row.ratio is None else _ratio(row.ratio)
     return [row.what, *costs(row.cost), row.peer, *costs(row.peer_cost), ratio, row.target]
+
+
+def _ratio(ratio: float) -> str:
+    """Below 1 it has three digits too, so that a slow system does not come out as 0.00."""
+    return f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2f}" if ratio >= 1 else f"{ratio:#.3g}"
 
 
 def _time(seconds: float, audio: float | None) -> str:
