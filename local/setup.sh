@@ -61,4 +61,13 @@ if ! .venv/bin/python -m pip install --prefer-binary --editable "$package" >.ven
   tail -n 15 .venv/install.log >&2
   die "the install failed; the whole log is .venv/install.log."
 fi
+
+# Compile the kernels that a first run needs, once. Otherwise each of its jobs would compile them.
+# A failure here does no harm, since a missing kernel is compiled when it is used.
+for system in rcmvn2 robust2; do
+  .venv/bin/python -c 'import sys, numpy, robustfeat
+robustfeat.load(sys.argv[1])(numpy.random.default_rng(0).standard_normal(8000, "float32"), 8000)' \
+    "$system" >>.venv/install.log 2>&1 &
+done
+wait
 echo "$wanted $with_tests" >.venv/.installed
