@@ -20,10 +20,10 @@ def normalise_by_speech(feats: Features, speech: Mask, prior_frames: float = 0) 
     """
     frames = np.flatnonzero(speech) if speech.any() else np.arange(len(feats))
     if len(frames) <= _GROUP_FRAMES:
-        mean, deviation = _statistics(feats, frames, prior_frames)
+        mean, deviation = _statistics(feats[frames], prior_frames)
         return (feats - mean) / deviation
     groups = np.array_split(frames, -(-len(frames) // _GROUP_FRAMES))
-    statistics = np.array([_statistics(feats, group, prior_frames).ravel() for group in groups])
+    statistics = np.array([_statistics(feats[group], prior_frames).ravel() for group in groups])
     centres = [group[len(group) // 2] for group in groups]
     normalised = np.empty_like(feats)
     for start in range(0, len(feats), _BLOCK_FRAMES):
@@ -34,10 +34,10 @@ def normalise_by_speech(feats: Features, speech: Mask, prior_frames: float = 0) 
     return normalised
 
 
-def _statistics(feats: Features, frames: Array, prior_frames: float) -> Array:
-    """Of these frames: a row of means, and a row of deviations."""
-    chosen, statistics = feats[frames], np.zeros((2, feats.shape[1]))
-    _gather(chosen, float(prior_frames), statistics)
+def _statistics(feats: Features, prior_frames: float) -> Array:
+    """A row of means, and a row of deviations."""
+    statistics = np.zeros((2, feats.shape[1]))
+    _gather(feats, float(prior_frames), statistics)
     return statistics.astype(np.float32)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features, Mask
 from robustfeat.dsp.normalisation.heq import equalise, equalise_with_map
-from robustfeat.dsp.pieces import pieces
+from robustfeat.dsp.pieces import WHOLE_FRAMES, pieces
 from robustfeat.native.kernel import Kernel
 
 _SMOOTHED_FRAMES = 9
@@ -28,7 +28,7 @@ def equalise_by(feats: Features, keep: Mask) -> Features:
         raise ValueError("no frame is kept, so there is no map to follow")
     if len(kept) == len(feats):
         return _in_pieces(kept)
-    if len(list(pieces(len(kept)))) == 1:
+    if len(kept) <= WHOLE_FRAMES:
         done, before, after = equalise_with_map(kept)
     else:
         done = _in_pieces(kept)
