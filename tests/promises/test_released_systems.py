@@ -1,4 +1,4 @@
-"""Every system of release 0.1.0 keeps its definition and its numbers, and its state still opens."""
+"""Every released system keeps its definition and its numbers, and its state still opens."""
 
 import json
 import shutil
@@ -15,12 +15,14 @@ from robustfeat.frontend.system import parse_system
 
 DEFINITIONS = checks.stored("systems.json")
 OWN = ("own-steps", "every-part", "overridden", "small-robust", "small-vts")
-NUMBERS = dict(np.load(RELEASED / "numbers.npz"))
+LATER = ("robust2", "rcmvn2", "mra2")  # their numbers are those of commit 782a462
+NUMBERS = {**np.load(RELEASED / "numbers.npz"), **np.load(RELEASED / "numbers_782a462.npz")}
 CATALOGUE = Catalogue()
 
 # Without AVX and FMA, and with another BLAS kernel, most systems move by under 1e-4 of a column's
 # deviation. An iterative fit amplifies the rounding: to 1e-3 in `vts`, and to 0.1 in `robust`.
 AFTER_A_NEW_FIT = {"vts": 0.02, "vts-heq": 0.02, "robust": 0.2, "small-robust": 0.2}
+AFTER_A_NEW_FIT["robust2"] = 0.1  # it has no fit, but its 8-bit layers amplify rounding too
 STEPPED = {"heq", "speech-heq", "waveform-information", "scale-information"}
 
 
@@ -50,7 +52,7 @@ def test_a_system_keeps_its_definition(name):
 
 
 @pytest.mark.parametrize("rate", RATES)
-@pytest.mark.parametrize("name", [*DEFINITIONS, *OWN])
+@pytest.mark.parametrize("name", [*DEFINITIONS, *LATER, *OWN])
 def test_a_system_fitted_today_gives_the_released_numbers(name, rate):
     system = CATALOGUE.one(spec(name))
     frontend = Frontend(system, checks.fit_on_generated_speech(system, rate))
