@@ -1,8 +1,8 @@
 """A user's steps, written for release 0.1.0."""
 
 import numpy as np
-from robustfeat.dsp.arma import arma
 
+from robustfeat.dsp.normalisation.arma import arma
 from robustfeat.frontend.step import Domain, Fraction, Step
 
 
