@@ -1,23 +1,16 @@
-"""How the files in promises/released are read and summarised, both then and now.
+"""How the files in promises/released are read and summarised."""
 
-promises/write_released.py runs this under release 0.1.0, so it uses only that release's names.
-"""
-
-import argparse
-import enum
-import importlib
-import inspect
 import json
 from pathlib import Path
 
 import msgspec
 import numpy as np
 import soundfile
-from robustfeat.tables.audio import Audio
 
 from robustfeat.corpora.config import load_corpus
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.step import Utterance
+from robustfeat.io.audio import Audio
 from speechlike import labels_of, speechlike
 
 RELEASED = Path(__file__).resolve().parent / "promises/released"
@@ -54,28 +47,6 @@ def resolved_corpus(name):
     """A corpus with all its defaults, and with paths that do not depend on the checkout."""
     corpus = load_corpus(USER / name if name.endswith(".yaml") else name)
     return msgspec.json.decode(msgspec.json.encode(corpus).replace(bytes(USER), b"."))
-
-
-def parameters(function):
-    """Each parameter as `name`; `name=` if it has a default; `*name` if it is keyword-only."""
-    ours = (getattr(function, "__module__", None) or "").startswith("robustfeat")
-    if not ours or isinstance(function, enum.EnumMeta):  # these differ between Python's versions
-        return []
-    try:
-        found = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):  # a constant, or a class of Python's own
-        return []
-    return [
-        "*" * (each.kind is each.KEYWORD_ONLY) + each.name + "=" * (each.default is not each.empty)
-        for each in found
-        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
-    ]
-
-
-def flags(command):
-    parser = argparse.ArgumentParser()
-    importlib.import_module(f"robustfeat.cli.{command.replace('-', '_')}").add_arguments(parser)
-    return sorted(flag for action in parser._actions for flag in action.option_strings)
 
 
 def missing_from(now, released, where=""):

@@ -3,7 +3,6 @@
 from os import PathLike, fspath
 from typing import TYPE_CHECKING
 
-from robustfeat.compat import install as _keep_old_import_paths
 from robustfeat.errors import UserError
 
 if TYPE_CHECKING:
@@ -14,8 +13,6 @@ if TYPE_CHECKING:
 
 __all__ = ["UserError", "enhance", "fit", "load"]
 __version__ = "0.2.0"
-
-_keep_old_import_paths()
 
 _Path = str | PathLike[str]
 

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
-from robustfeat.engines.gmm import read_model
-from robustfeat.tables.ark import read_ark
 
 from promise_checks import RELEASED, assert_same_numbers, missing_from, resolved_corpus, stored
-from robustfeat.engines import hybrid, tied
 from robustfeat.engines.config import DecodeSetting
+from robustfeat.engines.models import hybrid, tied
+from robustfeat.engines.models.gmm import read_model
 from robustfeat.engines.select import choose_engine
+from robustfeat.io.ark import read_ark
 from robustfeat.scoring.results import read_results, write_results
 from robustfeat.scoring.sweep import read_sweep, write_sweep
 

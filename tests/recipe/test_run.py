@@ -16,10 +16,8 @@ import soundfile
 import robustfeat
 from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS
 from robustfeat.engines.models.gmm import read_model
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.recipe.experiment import Experiment
-from robustfeat.recipe.finished import finished as finished_feats
-from robustfeat.recipe.options import Options
+from robustfeat.recipe.folders import SystemFolder
+from robustfeat.recipe.steps.finished_features import finished_features
 from slurm_cluster import slurm_cluster
 
 
@@ -107,12 +105,8 @@ def test_systems_are_added_and_changed_one_at_a_time(finished):
 
     # In stages or in one call, the matrix is the same; and the statistics are Kaldi's.
     folder, test = finished.folder, "test_A_white_10"
-    options = Options(
-        corpus=str(folder / "tiny.yaml"),
-        data_dir=str(folder / "data"),
-        exp_dir=str(folder / "exp/more"),
-    )
-    staged = dict(finished_feats(Experiment(options), Catalogue().one(folder / "mine.yaml"), test))
+    mine = SystemFolder(folder / "exp/more/mine")
+    staged = dict(finished_features(mine, folder / "data/tiny" / test))
     stats = dict(kaldiio.load_ark(str(folder / "exp/more/mine/cmvn" / test / "cmvn.ark")))
     kept = dict(kaldiio.load_ark(str(folder / "exp/more/mine/cmvn" / test / "reliability.ark")))
     frontend = robustfeat.load(folder / "mine.yaml")

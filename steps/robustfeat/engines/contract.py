@@ -5,29 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from robustfeat.engines.config import DecodeSetting, ModelConfig
-from robustfeat.engines.datatypes import (
-    ALIGN_ACOUSTIC_SCALE,
-    SELF_LOOP_SCALE,
-    TRANSITION_SCALE,
-    Alignment,
-    Matrix,
-    Paths,
-    Span,
-    Transcripts,
-)
-
-# The data types were released under this module's name too.
-__all__ = [
-    "ALIGN_ACOUSTIC_SCALE",
-    "SELF_LOOP_SCALE",
-    "TRANSITION_SCALE",
-    "Alignment",
-    "Engine",
-    "Matrix",
-    "Paths",
-    "Span",
-    "Transcripts",
-]
+from robustfeat.engines.datatypes import Alignment, Matrix, Transcripts
 
 
 class Engine(ABC):

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from robustfeat.compat import RECIPE_CALLS, forward_to
 from robustfeat.engines.contract import Engine
 from robustfeat.frontend.step import Step
 from robustfeat.jobs.sources import module_file, source_digest
@@ -42,6 +41,3 @@ def data_digest(file: Path) -> str:
 def code_of_recogniser(engine: Engine) -> tuple[str, str, str]:
     module = f"engines.{engine.name}.{engine.name}_engine"
     return engine.name, engine.version, code_of(module, "engines.search.tuning")
-
-
-__getattr__ = forward_to(RECIPE_CALLS, "code_of_engine")

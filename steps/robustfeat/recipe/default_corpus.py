@@ -4,7 +4,6 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from robustfeat.compat import RECIPE_CALLS, forward_to
 from robustfeat.recipe.experiment import data_root
 from robustfeat.recipe.options import Options
 
@@ -26,6 +25,3 @@ def settle_on(corpus: str, options: Options) -> None:
 
 def _mark(options: Options) -> Path:
     return data_root(options) / (".fell_back" + "_quick" * options.quick)
-
-
-__getattr__ = forward_to(RECIPE_CALLS, "run_recipe")

@@ -8,7 +8,6 @@ from pathlib import Path
 from msgspec.structs import replace
 
 import robustfeat
-from robustfeat.compat import RECIPE_CALLS, forward_to
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.prepare import checksums, protocol_identity
 from robustfeat.corpora.schema import Corpus
@@ -171,6 +170,3 @@ def _add(
     write_html(root, results, tests, with_audio)
     print_results(results, list(systems))
     log.info("\nSee RESULTS.md and report.html in %s", shown(root))
-
-
-__getattr__ = forward_to(RECIPE_CALLS, "publish_results")

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robustfeat.compat import RECIPE_CALLS, forward_to
 from robustfeat.errors import UserError
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
@@ -99,6 +98,3 @@ def _as_wav(audio: Audio) -> bytes:
         file.setparams((1, 2, audio.rate, len(pcm), "NONE", ""))
         file.writeframes(pcm.tobytes())
     return buffer.getvalue()
-
-
-__getattr__ = forward_to(RECIPE_CALLS, "update_report")

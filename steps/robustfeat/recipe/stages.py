@@ -9,17 +9,12 @@ from robustfeat.jobs.lifetime import process_group
 from robustfeat.jobs.stamps import forget_digests
 from robustfeat.recipe.options import Options
 
-# A run.sh that release 0.1.0 laid out lacks these, so they are left out at their defaults.
-_NEWER = ("normalise_unicode", "characters", "denoise", "strength", "repeat", "test_sets")
-
 
 def run_stages(options: Options, first: int = 1, last: int = 7) -> None:
     """Call run.sh, so that a user's edits to the stages hold here too."""
     command = ["bash", str(recipe_root() / "run.sh"), f"--stage={first}", f"--stop-stage={last}"]
     for name in Options.__struct_fields__:
         value = getattr(options, name)
-        if name in _NEWER and value == getattr(Options(), name):
-            continue
         if isinstance(value, list):
             value = ",".join(value)
         elif isinstance(value, bool | float):
