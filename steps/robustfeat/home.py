@@ -26,6 +26,14 @@ def recipe_root() -> Path:
     return Path(named) if named else bundled_root()
 
 
+def cache_root() -> Path:
+    """Where downloads, Kaldi's programs and compiled kernels are kept for this user."""
+    import platformdirs
+
+    chosen = os.environ.get("ROBUSTFEAT_CACHE")
+    return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("robustfeat")
+
+
 def shown(path: Path, *, pasted: bool = False) -> str:
     """A path for messages: relative where it is under the working folder.
 

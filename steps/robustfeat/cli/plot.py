@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from robustfeat.analysis.plot import write_enhancement_plot, write_plot
     from robustfeat.frontend.denoiser import choose_denoiser
     from robustfeat.frontend.request import Request
+    from robustfeat.scoring.report.utterance_plot import write_enhancement_plot, write_plot
 
     if args.state and not args.system:
         raise UserError("--state is the fit of a system.\nName that system with --system.")

@@ -48,8 +48,8 @@ def write_html(root: Path, results: Results, tests: Sequence[Path], with_audio: 
 
 
 def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["Example"]:
-    from robustfeat.analysis.plot import plot_utterance
     from robustfeat.scoring.report.examples import Example, worst_utterances
+    from robustfeat.scoring.report.utterance_plot import plot_utterance
 
     sets = {data.name: data for data in tests}
     for name, condition, utt in worst_utterances(results):

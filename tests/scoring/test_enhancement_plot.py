@@ -7,10 +7,10 @@ import pytest
 import soundfile
 
 import robustfeat
-from robustfeat.analysis import plot
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
 from robustfeat.recipe.report import _as_wav, _before_and_after
+from robustfeat.scoring.report import utterance_plot as plot
 
 
 @pytest.fixture
