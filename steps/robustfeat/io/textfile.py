@@ -1,27 +1,20 @@
 """Text as people save it, and Kaldi's tables of one `id value` a line."""
 
-import codecs
 import io
-import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 from urllib.parse import quote
+
+import webencodings
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.headers import shell_word
 from robustfeat.io.seen import SeenIds
 
-_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
-_NOT_TEXT = re.compile("[\0\udc80-\udcff]")  # surrogateescape maps a bad byte b to U+DC00 + b
-# Python and iconv both know these names.
-_LEGACY_ENCODINGS = ("cp1252", "cp1250", "cp1251", "gbk", "big5", "shift_jis", "euc-jp", "euc-kr")
+_NOT_TEXT = re.compile("[\0\udc80-\udcff]")  # a file name's bad byte b arrives as U+DC00 + b
 _MAX_LINE = 1 << 26  # characters; a line of spk2utt can hold a million ids
 _MAX_NAME = 200  # bytes; file systems allow 255, and callers add a suffix
 
@@ -37,51 +30,39 @@ def open_file(path: str | Path) -> io.BufferedReader:
 
 
 def decode_lines(stream: IO[bytes], name: str | Path) -> Iterator[tuple[int, str]]:
-    """Every line of a stream, numbered and untrimmed: UTF-8, or UTF-16 or -32 with a BOM."""
-    buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(stream)  # type: ignore[type-var]
-    start = buffered.peek(4)
-    encoding = next((codec for marks, codec in _MARKS if start.startswith(marks)), "utf-8")
-    text = io.TextIOWrapper(buffered, encoding, errors="surrogateescape")
+    """Every line of a buffered stream, numbered, without its ending: UTF-8, or UTF-16 by its mark.
+
+    A line is given as soon as it has arrived, so a list can come through a pipe.
+    """
+    blocks = iter(cast(io.BufferedIOBase, stream).read1, b"")
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    number, unfinished = 1, ""
     try:
-        for number in itertools.count(1):
-            try:
-                line = text.readline(_MAX_LINE)
-            except UnicodeError:
-                raise UserError(
-                    f"{name}: it starts as {encoding.upper()}, but is damaged or cut short.\n"
-                    "Save it again, as UTF-8."
-                ) from None
-            if not line:
-                return
-            if bad := _NOT_TEXT.search(line):
-                raise _not_text(name, number, line, bad[0])
-            if len(line) == _MAX_LINE:
+        texts, _ = webencodings.iter_decode(blocks, "utf-8", errors="strict")
+        for text in texts:
+            first, *others = newlines.decode(text).split("\n")
+            unfinished += first
+            if len(unfinished) > _MAX_LINE:
                 raise UserError(f"{name}:{number}: the line is too long. Is this the right file?")
-            yield number, line.lstrip("\ufeff")  # joined files have a BOM in the middle
-    finally:
-        if not text.closed:
-            text.detach()  # the stream is the caller's to close
+            *lines, unfinished = unfinished, *others
+            for line in lines:
+                yield number, _checked(line, name, number)
+                number += 1
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(error.encoding)
+        raise _not_utf8(name, number + newlines.decode(before, final=True).count("\n")) from None
+    if unfinished:
+        yield number, _checked(unfinished, name, number)
 
 
-def _not_text(name: str | Path, number: int, line: str, character: str) -> UserError:
-    if "\0" in line:
-        return UserError(
-            f"{name}:{number}: there is a NUL byte, so the file is binary, or its encoding is "
-            "UTF-16 without a byte-order mark.\nGive a text file saved as UTF-8."
-        )
-    word = next(word for word in line.split() if character in word)[:20]
-    readings = ""
-    for encoding in _LEGACY_ENCODINGS:
-        text = word.encode(errors="surrogateescape").decode(encoding, errors="replace")
-        if text.isprintable() and "\ufffd" not in text:
-            readings += f"\n  {encoding}: {text}"
-    file = shell_word(str(name))
-    return UserError(
-        f"{name}:{number}: byte 0x{ord(character) - 0xDC00:02X} is not UTF-8. The file is in a "
-        "legacy encoding, such as Latin-1 or GBK, and does not say which."
-        + (f" In some common ones, that word reads:{readings}" if readings else "")
-        + f"\nConvert it from the right one: iconv -f ENCODING -t utf-8 {file} >converted"
-    )
+def _checked(line: str, name: str | Path, number: int) -> str:
+    if "\0" in line:  # valid as UTF-8, but never part of a text
+        raise _not_utf8(name, number)
+    return line.lstrip("\ufeff")  # joined files have a mark in the middle
+
+
+def _not_utf8(name: str | Path, number: int) -> UserError:
+    return UserError(f"{name}:{number}: this line is not UTF-8 text.\nSave the file as UTF-8.")
 
 
 def stream_lines(stream: IO[bytes], name: str | Path) -> Iterator[tuple[int, str]]:

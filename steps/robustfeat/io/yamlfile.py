@@ -63,9 +63,8 @@ def read_shipped_yaml(path: Path) -> Any:
 def read_yaml(path: str | Path) -> Any:
     """The plain data in a YAML file; None if it is empty."""
     with open_file(path) as stream:
-        text = "".join(line for _, line in decode_lines(stream, path))
-    lines = text.split("\n")
-    text = "\n".join(_plain_spaces(line, f"{path}:{n}") for n, line in enumerate(lines, 1))
+        lines = decode_lines(stream, path)
+        text = "".join(_plain_spaces(line, f"{path}:{number}") + "\n" for number, line in lines)
     try:
         loader = _Loader(text)
         if (root := loader.get_single_node()) is None:
