@@ -22,7 +22,6 @@ FORMS = {
     "joined BOMs": lambda text: "".join("\ufeff" + line for line in text.splitlines(True)),
     "UTF-16LE": lambda text: codecs.BOM_UTF16_LE + text.encode("utf-16-le"),
     "UTF-16BE": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
-    "UTF-32": lambda text: text.encode("utf-32"),
     "tabs": lambda text: text.replace(" ", "\t"),
     "no-break spaces": lambda text: text.replace(" ", "\xa0"),
     "blanks": lambda text: text.replace(" ", "  ").replace("\n", " \t\n\n "),
@@ -43,9 +42,10 @@ def test_any_form_is_written_back_clean(make_dir, tmp_path, form):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (FILES["text"].encode("latin-1"), r"text:3: byte 0xE9 is not UTF-8.*Latin-1"),
-        (FILES["text"].encode("utf-16-le"), "text:1: .*UTF-16 without"),
-        (FILES["text"].encode("utf-16")[:-1], "UTF-16, but is damaged"),
+        (FILES["text"].encode("latin-1"), "text:3: this line is not UTF-8"),
+        (FILES["text"].encode("utf-16-le"), "text:3: this line is not UTF-8"),
+        (FILES["text"].encode("utf-16")[:-1], "text:3: this line is not UTF-8"),
+        (FILES["text"].encode("utf-32"), "text:1: this line is not UTF-8"),
         ("a x\nb y\na z\n", r"text:3: duplicate ids: a \(line 3\)"),
     ],
 )

@@ -62,7 +62,7 @@ def test_the_evident_value(load, text, value):
         ("a:\n  b: 1\n  'b': 2", ":3: duplicate key 'b', first given on line 2"),
         ("a: 1\nb: [1, 2\nc: 3", ":3: .*from line 2"),
         ("a: 1\nb: \x07", r":2: .*U\+0007"),
-        ("a: 1\nb: é".encode("latin-1"), ":2: .*Latin-1"),
+        ("a: 1\nb: é".encode("latin-1"), ":2: .*Save the file as UTF-8"),
         ("a: !!python/name:os.getcwd ''", ":1: the tag"),
         ("a: !!bool maybe", "cannot be read"),
         ("a: &a [*a]", "alias"),
