@@ -27,9 +27,9 @@ class _Lines(logging.Handler):
 
 
 def _commands(wanted: str | None) -> dict[str, ModuleType]:
-    """The modules beside this one that define a command: only the wanted one, if it is there."""
-    found = pkgutil.iter_modules([os.path.dirname(__file__)])
-    names = {info.name.replace("_", "-"): f"{__package__}.{info.name}" for info in found}
+    """The modules in and below this folder with a command: only the wanted one, if it is there."""
+    found = pkgutil.walk_packages([os.path.dirname(__file__)], f"{__package__}.")
+    names = {info.name.rpartition(".")[2].replace("_", "-"): info.name for info in found}
     if wanted in names and hasattr(module := importlib.import_module(names[wanted]), "run"):
         return {wanted: module}
     modules = {name: importlib.import_module(path) for name, path in names.items()}

@@ -1,1 +1,0 @@
-"""Measurements of what a method does to the signal, with no recogniser involved."""

@@ -1,1 +1,0 @@
-"""The papers' claims, tested with the recipe."""

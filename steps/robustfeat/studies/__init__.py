@@ -1,0 +1,1 @@
+"""What makes the figures in the manual. Only `cli` imports it."""

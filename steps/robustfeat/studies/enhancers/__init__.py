@@ -1,0 +1,1 @@
+"""What an enhancer does for a recogniser that is already trained."""

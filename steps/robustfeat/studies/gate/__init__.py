@@ -1,0 +1,1 @@
+"""How often the regression gate fails a harmless change, and what it catches."""

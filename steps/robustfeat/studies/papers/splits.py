@@ -1,0 +1,82 @@
+"""The entropy papers' test: the recipe on several random splits of a corpus, with errors pooled.
+
+Each split is a corpus of its own, so its babble, fitted state, language model and penalty all
+come from its training part alone.
+"""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import msgspec
+import yaml
+from msgspec.structs import replace
+
+from robustfeat.corpora.config import corpus_file
+from robustfeat.corpora.schema import Resplit
+from robustfeat.errors import UserError
+from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.io.atomic import atomic_file
+from robustfeat.jobs.lock import locked
+from robustfeat.recipe.experiment import Experiment, shown
+from robustfeat.recipe.folders import SystemFolder
+from robustfeat.recipe.options import Options
+from robustfeat.recipe.publish import describe_run, engine_used
+from robustfeat.recipe.stages import run_stages
+from robustfeat.recipe.steps.scores import read_result
+from robustfeat.scoring.results import SystemResult
+from robustfeat.scoring.table import to_text
+from robustfeat.studies.papers.split_results import (
+    Errors,
+    SplitResults,
+    pool_splits,
+    split_tables,
+    write_split_results,
+)
+
+log = logging.getLogger(__name__)
+
+
+def run_splits(
+    options: Options, reference: str, first: Resplit, count: int, errors: Errors
+) -> None:
+    """Run `count` splits, with seeds from `first`'s upwards. Print the tables, and write them."""
+    reference_name = Catalogue().one(reference).name
+    whole = Experiment(replace(options, systems=[reference, *options.systems]))
+    if len(whole.systems) < 2:
+        raise UserError(f"there is nothing to compare with '{reference_name}'. Add to --systems.")
+    root = whole.root if options.exp_dir else whole.root.with_name(f"{whole.root.name}_splits")
+    seeds = range(first.seed, first.seed + count)
+    splits: list[dict[str, SystemResult]] = []
+    with locked(root):
+        for number, seed in enumerate(seeds, 1):
+            log.info("Split %d of %d (seed %d)", number, count, seed)
+            exp = _experiment(whole, replace(first, seed=seed), root)
+            run_stages(exp.options)
+            splits.append({s.name: read_result(SystemFolder(exp.folder(s))) for s in exp.systems})
+        setting = f"{describe_run(whole, *engine_used(exp)).setting}; {_describe(first, seeds)}"
+        results = SplitResults(
+            setting=setting, reference=reference_name, errors=errors, systems=pool_splits(splits)
+        )
+        write_split_results(results, root)
+    print("\n" + "\n\n".join(map(to_text, split_tables(results))), flush=True)
+    log.info("\nSee SPLITS.md and splits.json in %s", shown(root))
+
+
+def _experiment(whole: Experiment, split: Resplit, root: Path) -> Experiment:
+    """The jobs read the split from a corpus file, which also serves to run it with run.sh."""
+    tag = f"{split.by}s{100 * split.test_share:g}_seed{split.seed}"
+    settings = {
+        "extends": str(corpus_file(whole.options.corpus).resolve()),
+        "name": f"{whole.corpus.name}_{tag}",
+        "resplit": msgspec.to_builtins(split),
+    }
+    with atomic_file(file := root / f"{tag}.yaml") as out:
+        yaml.safe_dump(settings, out, sort_keys=False, allow_unicode=True)
+    return Experiment(replace(whole.options, corpus=str(file), exp_dir=str(root / tag)))
+
+
+def _describe(split: Resplit, seeds: Sequence[int]) -> str:
+    test = 100 * split.test_share
+    which = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
+    return f"{100 - test:g}/{test:g} splits by {split.by}, {which}"
