@@ -7,15 +7,58 @@ import importlib
 import io
 import logging
 import os
-import pkgutil
 import signal
 import sys
 from collections.abc import Sequence
-from types import ModuleType
+from pathlib import Path
 
 import robustfeat
+from robustfeat.cli.parser import Parser
 from robustfeat.errors import UserError, describe, suggest
 from robustfeat.jobs.job import ONE_THREAD
+
+# What --help lists. A command is a module of that name, anywhere in or below this folder, with
+# `add_arguments` and `run`. Those that only our scripts call set INTERNAL, and are not listed.
+COMMANDS = {
+    "Features and audio for your own recogniser": {
+        "make-feats": "features for a data directory, in place of make_mfcc.sh",
+        "compute": "features for a list of audio, as a Kaldi table",
+        "enhance": "take noise and reverberation out of audio",
+        "reliability": "each frame's weight, for compute-cmvn-stats",
+        "fit": "learn a system's state from clean speech",
+        "train": "train or adapt the network behind robust2 and enhance",
+        "systems": "list the systems, or print one in full",
+        "plot": "draw what a system or the enhancer makes of a file",
+    },
+    "Data directories": {
+        "validate": "list the problems of a data directory",
+        "corrupt": "add noise, a room or both",
+    },
+    "The recipe": {
+        "init": "lay out the recipe in a new folder",
+        "install-kaldi": "install Kaldi's programs",
+        "sweep": "WER against one parameter of a system",
+        "finished-feats": "the features that a trained model takes",
+        "run": "run numbered jobs on this machine, like run.pl",
+        "slurm": "run numbered jobs on Slurm, like slurm.pl",
+    },
+    "Scoring and regression tests": {
+        "wer": "count word errors, like compute-wer",
+        "score": "add another recogniser's hypotheses to the tables",
+        "compare": "test whether WER got worse",
+        "compare-feats": "test whether two tables of features agree",
+    },
+    "Studies, which make the manual's figures": {
+        "benchmark": "speed and memory, beside Kaldi and other tools",
+        "enhance-test": "what enhance does for a trained recogniser",
+        "stress-test": "WER on single words, long pauses and long files",
+        "gate-test": "the false alarms of compare, and what it catches",
+        "replicate": "test each paper's claims",
+        "splits": "compare systems over random splits of a corpus",
+        "spectral-distance": "how near q-LSMN brings noisy spectra to clean ones",
+        "voicing-accuracy": "the voicing classifier's accuracy at each SNR",
+    },
+}
 
 
 class _Lines(logging.Handler):
@@ -26,39 +69,51 @@ class _Lines(logging.Handler):
         print(prefix + record.getMessage(), file=sys.stderr, flush=True)
 
 
-def _commands(wanted: str | None) -> dict[str, ModuleType]:
-    """The modules in and below this folder with a command: only the wanted one, if it is there."""
-    found = pkgutil.walk_packages([os.path.dirname(__file__)], f"{__package__}.")
-    names = {info.name.rpartition(".")[2].replace("_", "-"): info.name for info in found}
-    if wanted in names and hasattr(module := importlib.import_module(names[wanted]), "run"):
-        return {wanted: module}
-    modules = {name: importlib.import_module(path) for name, path in names.items()}
+def command_modules() -> dict[str, str]:
+    """The full name of each module in and below this folder, by the command that it would be."""
+    root = Path(__file__).parent
     return {
-        name: module
-        for name, module in modules.items()
-        if hasattr(module, "run") and not hasattr(module, "INTERNAL")
+        file.stem.replace("_", "-"): ".".join(
+            ["robustfeat.cli", *file.relative_to(root).with_suffix("").parts]
+        )
+        for file in root.rglob("[!_]*.py")
     }
 
 
+def _overview() -> str:
+    lines = []
+    for task, commands in COMMANDS.items():
+        lines += [f"{task}:", *(f"  {name:<18} {about}" for name, about in commands.items())]
+    return "\n".join(lines)
+
+
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    wanted = argv[0] if argv and not argv[0].startswith("-") else None
-    commands = _commands(wanted)
-    if wanted is not None and wanted not in commands:
-        raise UserError(f"there is no command '{wanted}'. {suggest(wanted, commands)}")
-    parser = argparse.ArgumentParser(prog="robustfeat", description=robustfeat.__doc__)
-    parser.add_argument("--version", action="version", version=robustfeat.__version__)
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in commands.items():
-        about = module.__doc__ or ""
-        subparser = subparsers.add_parser(
-            name,
-            help=about.partition("\n")[0].replace("%", "%%"),
-            description=about,
+    """Only the command that is asked for is imported."""
+    if not argv or argv[0].startswith("-"):
+        parser = Parser(
+            prog="robustfeat",
+            usage="robustfeat COMMAND [--help] ...  |  robustfeat --version",
+            description=_overview(),
             formatter_class=argparse.RawDescriptionHelpFormatter,
+            add_help=False,
         )
-        module.add_arguments(subparser)
-        subparser.set_defaults(handler=module.run)
-    return parser.parse_args(argv)
+        parser.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
+        version = robustfeat.__version__
+        parser.add_argument("--version", action="version", version=version, help=argparse.SUPPRESS)
+        parser.parse_known_args(argv)
+        parser.error("name a command first. `robustfeat --help` lists them.")
+    name, place = argv[0], command_modules().get(argv[0])
+    if not place or not hasattr(module := importlib.import_module(place), "run"):
+        listed = [each for commands in COMMANDS.values() for each in commands]
+        raise UserError(f"there is no command '{name}'. {suggest(name, listed)}")
+    parser = Parser(
+        prog=f"robustfeat {name}",
+        description=module.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    module.add_arguments(parser)
+    parser.set_defaults(handler=module.run, command_line=["robustfeat", *argv])
+    return parser.parse_args(argv[1:])
 
 
 def main(argv: Sequence[str] | None = None) -> int:
