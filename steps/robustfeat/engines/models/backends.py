@@ -32,7 +32,7 @@ class Backend(Protocol):
 
 
 def backend(name: str) -> Backend:
-    return cast(Backend, importlib.import_module(f"robustfeat.engines.{name}"))
+    return cast(Backend, importlib.import_module(f"robustfeat.engines.models.{name}"))
 
 
 def backend_settings(name: str, config: ModelConfig) -> dict[str, float]:
