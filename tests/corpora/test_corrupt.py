@@ -9,7 +9,9 @@ def source(kit, tmp_path):
 
 
 def corrupt(cli, source, target, *options):
-    return cli("corrupt", "--noise", "white", "--snr", "10", *options, source, target)
+    usual = [("--noise", "white"), ("--snr", "10")]
+    left_out = [word for pair in usual if pair[0] not in options for word in pair]
+    return cli("corrupt", *left_out, *options, source, target)
 
 
 @pytest.mark.parametrize("rate", [8000, 16000])
@@ -107,6 +109,48 @@ def test_warps_and_genders_go_with_the_copy(cli, kit, source, tmp_path):
         assert kit.table(target / "spk2warp") == warps
     (target / "spk2warp").write_text("mine 1.1\n")
     assert "holds spk2warp" in corrupt(cli, source, target).err
+
+
+CALL = {
+    "reco2file_and_channel": "call en_1 A\n",
+    "stm": ";; note\nen_1 A x 0 1 <O,M> yes\nen_1 A gap 1 2\n"
+    "en_1 B y 0.9 1.4 no\nen_1 B y 1.4 2 oh\n",
+    "glm": "[OK] => OKAY\n",
+    "reco2dur": "call 2\n",
+}
+
+
+@pytest.fixture
+def call(kit, tmp_path):
+    (folder := tmp_path / "call").mkdir()
+    sides = [np.tile(kit.voice(seed, seconds=0.8), 2) for seed in (0, 1)]
+    soundfile.write(folder / "call.wav", np.stack(sides, axis=1), 8000)
+    for name, text in (CALL | {"wav.scp": f"call {folder}/call.wav\n"}).items():
+        (folder / name).write_text(text)
+    return folder
+
+
+def test_scoring_files_go_with_whole_recordings(cli, call, tmp_path):
+    assert corrupt(cli, call, tmp_path / "dst").code == 0
+    assert {name: (tmp_path / "dst" / name).read_text() for name in CALL} == CALL
+
+
+def test_scoring_files_are_cut_with_the_segments(cli, kit, call, tmp_path):
+    (call / "segments").write_text("a call 0 1 0\nb call 0.75 -1 1\n")
+    assert corrupt(cli, call, target := tmp_path / "dst").code == 0
+    assert kit.table(target / "reco2file_and_channel") == {"a": "a A", "b": "b A"}
+    assert kit.table(target / "reco2dur") == {"a": "1", "b": "1.25"}
+    assert (target / "glm").read_text() == CALL["glm"]
+    assert (target / "stm").read_text() == (
+        ";; note\na A x 0.000 1.000 <O,M> yes\nb A y 0.150 0.650 no\nb A y 0.650 1.250 oh\n"
+    )
+    assert cli("validate", target).code == 0
+
+    (call / "segments").write_text("a call 0.5 1 0\n")  # half of a line of the stm
+    assert "cannot be cut" in corrupt(cli, call, target).err
+    (call / "text").write_text("a es\n")
+    assert corrupt(cli, call, target).code == 0
+    assert (target / "stm").read_text() == ";; note\na A a 0.000 0.500 es\n"
 
 
 def test_a_failure_leaves_the_earlier_result(cli, kit, source, tmp_path):

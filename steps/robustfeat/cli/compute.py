@@ -8,6 +8,7 @@ robustfeat compute --system compute-fbank-feats --num-mel-bins=40 scp:wav.scp ar
 import argparse
 from pathlib import Path
 
+from robustfeat.cli.audio_options import add_overwrite_option
 from robustfeat.cli.system_options import (
     add_compress_option,
     add_kaldi_option,
@@ -21,12 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("feats", metavar="FEATS-WSPECIFIER")
     parser.add_argument("--segments", type=Path, metavar="FILE", help="a Kaldi segments file")
     add_compress_option(parser, default=False)
+    add_overwrite_option(parser)
     add_system_options(parser)
     add_kaldi_option(parser, "write-utt2dur")
 
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.extract import write_features
+    from robustfeat.io.overwrite import check_table
 
-    compress = args.compress == "true"
-    write_features(request(args), args.wavs, args.segments, args.feats, args.until, compress)
+    asked, compress = request(args), args.compress == "true"
+    check_table(args.feats, args.overwrite)
+    if durations := asked.configured.options.get("write-utt2dur"):
+        check_table(durations, args.overwrite, numbers=True)
+    write_features(asked, args.wavs, args.segments, args.feats, args.until, compress)

@@ -4,14 +4,14 @@ The SNR is the ITU-T P.56 active level of the speech over the RMS of the noise, 
 A room comes first, and keeps each utterance's length and level; the SNR is then that of the
 reverberant speech.
 DST-DIR becomes a data directory with its own audio. Its file utt2mix gives each utterance's noise,
-offset, gain, scale and measured SNR.
+offset, gain, scale and measured SNR. The other tables of SRC-DIR, such as stm, are carried over.
 """
 
 import argparse
 import logging
 from pathlib import Path
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.audio_options import add_audio_options, add_overwrite_option, audio_options
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="picks the noise segments (default: 0)"
     )
+    add_overwrite_option(parser)
     add_audio_options(parser)
     parser.add_argument("source", type=Path, metavar="SRC-DIR", help="a Kaldi data directory")
     parser.add_argument(
@@ -48,5 +49,5 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.corpora.corrupt import Corruption, corrupt
 
     how = Corruption(args.noise, args.snr, args.filter, args.seed, args.room)
-    count = corrupt(args.source, args.target, how, audio_options(args))
+    count = corrupt(args.source, args.target, how, audio_options(args), args.overwrite)
     log.info("wrote %d utterances to %s", count, args.target)

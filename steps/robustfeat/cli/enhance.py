@@ -5,23 +5,20 @@
   robustfeat enhance --nj 8 data/test data/test_enhanced
 
 IN and OUT are two audio files, either of which may be -, or two data directories. The output has
-the input's rate, length and timing, in 16 bits. A recogniser that was trained on noisy speech may
-get worse: measure before you rely on this. See docs/enhance.md.
+the input's rate, channels, length and timing, in 16 bits. OUT may be IN. A recogniser that was
+trained on noisy speech may get worse: measure before you rely on this.
 """
 
 import argparse
-import logging
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.audio_options import add_audio_options, add_overwrite_option, audio_options
 from robustfeat.errors import UserError
 
 if TYPE_CHECKING:
     from robustfeat.dropin.enhance_file import Enhancement
-
-log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("target", metavar="OUT", help="a .wav or .flac file, -, or a new folder")
     parser.add_argument("--nj", type=int, default=1, metavar="N", help="jobs, for a directory")
     parser.add_argument("--cmd", default="", help="what runs the jobs (default: this machine)")
+    add_overwrite_option(parser)
     add_enhancement_options(parser)
 
 
@@ -40,14 +38,15 @@ def add_enhancement_options(parser: argparse.ArgumentParser) -> None:
         help="from 0, which changes nothing, to 2; it scales the attenuation in dB (default: 1)",
     )
     parser.add_argument("--weights", metavar="FILE", help="what `robustfeat train` wrote")
-    add_audio_options(parser)
+    add_audio_options(parser, channels="all")
 
 
 def enhancement(args: argparse.Namespace) -> "Enhancement":
     from robustfeat.dropin.enhance_file import Enhancement
     from robustfeat.frontend.enhancer import check_strength
 
-    return Enhancement(check_strength(args.strength), args.weights, audio_options(args))
+    weights = args.weights and os.path.abspath(args.weights)
+    return Enhancement(check_strength(args.strength), weights, audio_options(args))
 
 
 def run(args: argparse.Namespace) -> None:
@@ -55,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
     if args.source == "-" or not os.path.isdir(args.source):
         from robustfeat.dropin.enhance_file import enhance_file
 
-        enhance_file(args.source, args.target, how)
+        enhance_file(args.source, args.target, how, args.overwrite)
         return
     from robustfeat.dropin.enhance_dir import enhance_dir
 
@@ -64,10 +63,10 @@ def run(args: argparse.Namespace) -> None:
     options = ["--no-pipes"] * args.no_pipes
     values = {
         "strength": how.strength,
-        "weights": args.weights and os.path.abspath(args.weights),
+        "weights": how.weights,
         "channel": args.channel,
         "sample-rate": args.sample_rate,
     }
     options += [f"--{name}={value}" for name, value in values.items() if value is not None]
-    count = enhance_dir(Path(args.source), Path(args.target), args.nj, args.cmd, options)
-    log.info("wrote %d recordings to %s", count, args.target)
+    source, target = Path(args.source), Path(args.target)
+    enhance_dir(source, target, how, args.nj, args.cmd, options, args.overwrite)

@@ -11,6 +11,7 @@ Some steps learn from a forced alignment of that directory, which Kaldi can give
 import argparse
 from pathlib import Path
 
+from robustfeat.cli.audio_options import add_overwrite_option
 from robustfeat.cli.system_options import add_strict_option, add_system_options, request
 
 
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--phone-table", type=Path, metavar="FILE", help="Kaldi's phones.txt")
     group.add_argument("--states", metavar="RSPECIFIER", help="each frame's pdf, from ali-to-pdf")
     add_strict_option(parser)
+    add_overwrite_option(parser)
     add_system_options(parser, computes=False)
 
 
@@ -29,4 +31,4 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.fitting import fit_directory, read_alignment
 
     labels = read_alignment(args.phones, args.phone_table, args.states)
-    fit_directory(request(args), args.data, args.out, labels, args.strict)
+    fit_directory(request(args), args.data, args.out, labels, args.strict, args.overwrite)

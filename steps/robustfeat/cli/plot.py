@@ -12,7 +12,7 @@ harmonicity h_t, the frames kept for statistics, the decoder's weights and the f
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.audio_options import add_audio_options, add_overwrite_option, audio_options
 from robustfeat.errors import UserError
 
 
@@ -27,16 +27,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give the system enhanced audio, and draw the spectrogram before and after",
     )
     parser.add_argument("--strength", type=float, metavar="S", help="as in `robustfeat enhance`")
+    add_overwrite_option(parser)
     add_audio_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.denoiser import choose_denoiser
     from robustfeat.frontend.request import Request
+    from robustfeat.io.overwrite import check_image
     from robustfeat.scoring.report.utterance_plot import write_enhancement_plot, write_plot
 
     if args.state and not args.system:
         raise UserError("--state is the fit of a system.\nName that system with --system.")
+    check_image(args.out, args.overwrite)
     denoiser = choose_denoiser(args.denoise or not args.system, args.strength)
     if denoiser and not args.system:
         write_enhancement_plot(denoiser, args.audio, audio_options(args), args.out)

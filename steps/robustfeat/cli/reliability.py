@@ -9,7 +9,7 @@ compute-cmvn-stats --weights=ark:weights.ark scp:feats.scp ark:cmvn.ark
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.audio_options import add_audio_options, add_overwrite_option, audio_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,13 +20,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--state", type=Path, metavar="DIR", help="the state of a system that uses these frames"
     )
     parser.add_argument("--segments", type=Path, metavar="FILE", help="a Kaldi segments file")
+    add_overwrite_option(parser)
     add_audio_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.extract import selector, write_reliability
+    from robustfeat.io.overwrite import check_table
     from robustfeat.io.wavscp import iter_audio
 
+    check_table(args.weights, args.overwrite)
     frontend = selector(args.frames, args.state)
     audio = iter_audio(args.wavs, args.segments, audio_options(args))
     write_reliability(frontend, audio, args.weights)

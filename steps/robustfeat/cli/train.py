@@ -11,8 +11,10 @@ an interruption, the same command resumes. It needs the `train` extra. See docs/
 import argparse
 import logging
 import os
+from functools import partial
 from pathlib import Path
 
+from robustfeat.cli.audio_options import add_overwrite_option
 from robustfeat.errors import UserError
 from robustfeat.pretrained.training.plan import STEPS_FROM_SCRATCH, STEPS_TO_ADAPT, Plan
 
@@ -42,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"of 96 s of audio (default: {STEPS_FROM_SCRATCH}, or {STEPS_TO_ADAPT} to adapt)",
     )
+    add_overwrite_option(parser)
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="default: 1")
     parser.add_argument(
@@ -54,6 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.encoders import lacks_packages
+    from robustfeat.io.arrays import holds_arrays
+    from robustfeat.io.overwrite import check_file
 
     usual_steps = STEPS_TO_ADAPT if args.adapt else STEPS_FROM_SCRATCH
     plan = Plan(
@@ -68,6 +73,8 @@ def run(args: argparse.Namespace) -> None:
     )
     if args.threads < 1:
         raise UserError(f"--threads is {args.threads}.\nAsk for 1 or more.")
+    is_network = partial(holds_arrays, test=lambda names: "teacher.axes" in names)
+    check_file(args.folder / "student.npz", "a trained network", is_network, args.overwrite)
     if lacks_packages():
         raise UserError(
             "training needs PyTorch and transformers.\n"

@@ -1,19 +1,20 @@
 """`robustfeat corrupt`: a noisy or reverberant copy of any data directory."""
 
 import logging
-from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import msgspec
 
-from robustfeat.corpora.own import named_files
-from robustfeat.corpora.writer import WRITTEN, SetWriter, condition_label, warn_unmixed
+from robustfeat.corpora.writer import SetWriter, condition_label, warn_unmixed
 from robustfeat.errors import UserError
-from robustfeat.io.atomic import atomic_dir
 from robustfeat.io.audio import AudioOptions
+from robustfeat.io.carried import carry_tables, name_side
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_table, write_table
+from robustfeat.io.overwrite import copy_of_directory
+from robustfeat.io.textfile import read_table
+from robustfeat.io.wavscp import named_files
 from robustfeat.noise.filters import Filter
 from robustfeat.noise.generate import GENERATORS
 from robustfeat.noise.mix import MAX_SNR_DB, Speech, mix, without_noise
@@ -22,10 +23,7 @@ from robustfeat.noise.rooms import read_response, reverberate
 
 log = logging.getLogger(__name__)
 
-FORMAT = 1
 MARKER = "corruption.json"
-# Kaldi's tables that hold for the copy too, whose utterances and speakers keep their ids.
-_CARRIED_OVER = ("spk2gender", "spk2warp", "utt2lang", "utt2warp")
 
 
 @dataclass(frozen=True)
@@ -41,16 +39,20 @@ class Corruption:
         return self.filter or ("none" if self.room else "g712")
 
 
-def corrupt(source: Path, target: Path, how: Corruption, options: AudioOptions) -> int:
+def corrupt(
+    source: Path, target: Path, how: Corruption, options: AudioOptions, overwrite: bool = False
+) -> int:
     """Write `target`, with its audio, and return the number of utterances."""
     _check_request(how)
     data = DataDir.read(source)
-    carried = {n: read_table(source / n) for n in _CARRIED_OVER if (source / n).is_file()}
-    _check_replaceable(target, [str(source), *filter(None, (how.noise, how.room))], data, carried)
+    added = [file for file in (how.noise, how.room) if file and file not in GENERATORS]
+    inputs = chain(added, *map(named_files, data.wav.values()))
+    settings = msgspec.to_builtins(how) | {"filter": how.channel}
     origins = read_table(source / "utt2uniq") if (source / "utt2uniq").is_file() else {}
     room = label_of(Path(how.room)) if how.room else None
     noise, response, rate, unmixed = None, None, None, []
-    with atomic_dir(target) as staging:
+    seconds = {}
+    with copy_of_directory(source, target, inputs, MARKER, settings, overwrite) as staging:
         writer = SetWriter(staging)
         for utt, (samples, own_rate) in data.audio(options):
             if rate is None:  # a data directory has one rate
@@ -63,15 +65,15 @@ def corrupt(source: Path, target: Path, how: Corruption, options: AudioOptions) 
             else:
                 result = mix(speech, noise, how.snr, how.channel, utt, how.seed)
                 unmixed += [utt] * (result.noise is None)
+            seconds[utt] = len(samples) / rate
             words = data.text[utt] if data.text else None
             label = condition_label(None if noise is None else noise.name, how.snr, room)
             writer.label(utt, data.utt2spk[utt], words, label, origins.get(utt, utt))
             writer.write_mix(utt, result, rate, room and f"{room} 1")
         writer.finish()
-        for name, table in carried.items():
-            write_table(staging / name, table)
-        settings = {"format": FORMAT, **msgspec.to_builtins(how), "filter": how.channel}
-        (staging / MARKER).write_bytes(msgspec.json.encode(settings) + b"\n")
+        carry_tables(data, staging, seconds if data.segments else None)
+        if not data.segments:
+            name_side(staging, dict.fromkeys(data.wav, options.channel))
     warn_unmixed(str(target), unmixed)
     if rate and rate > 8000 and how.filter is None and how.channel == "g712":
         log.warning(
@@ -93,33 +95,3 @@ def _check_request(how: Corruption) -> None:
         raise UserError(
             f"an SNR of {how.snr} dB does not fit 16 bits. Stay within ±{MAX_SNR_DB} dB."
         )
-
-
-def _check_replaceable(
-    target: Path, inputs: list[str], data: DataDir, carried: Mapping[str, dict[str, str]]
-) -> None:
-    """Only an empty folder, or an earlier result with nothing added, may be replaced."""
-    if not target.exists():
-        return
-    if not target.is_dir():
-        raise UserError(f"{target} is a file.\nName a new folder for the noisy copy.")
-    place = target.resolve()
-    for path in (*inputs, *(file for entry in data.wav.values() for file in named_files(entry))):
-        if path not in GENERATORS and Path(path).resolve().is_relative_to(place):
-            raise UserError(
-                f"{target} holds the input {path}, which would be lost.\n"
-                "Name a new folder for the noisy copy."
-            )
-    ours = set()
-    if (target / MARKER).is_file() and (target / "wav.scp").is_file():
-        ours = {MARKER, *WRITTEN}
-        ours |= {
-            n for n in carried if (target / n).is_file() and read_table(target / n) == carried[n]
-        }
-        ours |= {f"wav/{Path(entry).name}" for entry in read_table(target / "wav.scp").values()}
-    for entry in (*sorted(target.iterdir()), *target.glob("wav/*")):
-        if (name := entry.relative_to(target).as_posix()) not in ours:
-            raise UserError(
-                f"{target} holds {name}, which `robustfeat corrupt` did not write.\n"
-                "Name a new folder for the noisy copy, or remove this one yourself."
-            )

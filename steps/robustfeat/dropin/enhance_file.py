@@ -2,108 +2,98 @@
 
 import logging
 import os
-import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
+from robustfeat.dropin import enhanced_audio
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.errors import UserError
 from robustfeat.frontend.enhancer import denoised_blocks
-from robustfeat.io.audio import (
-    DEFAULT_OPTIONS,
-    FULL_SCALE,
-    Audio,
-    AudioOptions,
-    describe_channels,
-    describe_cut,
-    resample,
-)
+from robustfeat.io.atomic import is_device
+from robustfeat.io.audio import DEFAULT_OPTIONS, Audio, AudioOptions, describe_cut, resample, to_pcm
+from robustfeat.io.overwrite import check_file
 from robustfeat.io.recording import Recording, open_recording
 from robustfeat.io.streams import is_file_output, open_output
 
 log = logging.getLogger(__name__)
 
-_NOT_WRITTEN = (".mp3", ".ogg", ".opus", ".m4a", ".mp4", ".aac", ".sph", ".aif", ".aiff", ".au")
-_MOST_WAV_BYTES = 0xFFFFFFFF  # readers take this size to mean "to the end of the stream"
+_WRITERS = {
+    ".flac": enhanced_audio.write_flac_blocks,
+    **dict.fromkeys((".wav", ".wave", ""), enhanced_audio.write_wav_blocks),
+}
+_IN_PLACE = b"in place"  # stands for the source in the seal of a file that has replaced it
 
 
 @dataclass(frozen=True)
 class Enhancement:
     strength: float | None = None
     weights: str | None = None
-    audio: AudioOptions = DEFAULT_OPTIONS
+    audio: AudioOptions = DEFAULT_OPTIONS  # with no channel, every one is kept
 
 
-def enhance_file(entry: str, target: str, how: Enhancement, warn_of_channels: bool = True) -> bool:
+def enhance_file(entry: str, target: str, how: Enhancement, overwrite: bool = False) -> None:
     """From any wav.scp entry or `-`, to 16-bit WAV, or to FLAC for a name that ends in .flac.
 
-    A file is replaced only once the new one is whole. Returns whether it left channels out unasked.
+    A file is replaced only once the new one is whole.
     """
     suffix = Path(target).suffix.lower() if is_file_output(target) else ""
-    if suffix in _NOT_WRITTEN:
+    if suffix not in _WRITERS:
         raise UserError(f"{target}: cannot write {suffix} files.\nEnd its name in .wav or .flac.")
+    is_file = is_file_output(target) and not is_device(target)
+    in_place = all(map(os.path.isfile, (entry, target))) and os.path.samefile(entry, target)
+    if in_place and not overwrite and enhanced_audio.is_sealed(Path(target), _IN_PLACE):
+        log.info("%s is already enhanced. To enhance it a second time, pass --overwrite.", target)
+        return
     with open_recording(entry, allow_pipes=how.audio.allow_pipes, whole=False) as recording:
-        dropped = recording.channels > 1 and how.audio.channel is None
-        if (
-            dropped
-            and all(map(os.path.isfile, (entry, target)))
-            and os.path.samefile(entry, target)
-        ):
-            raise UserError(
-                f"{entry} has {recording.channels} channels, and writing one over it would lose "
-                "the rest.\nName another file, or choose the channel to keep with --channel."
-            )
-        if dropped and warn_of_channels:
-            log.warning("%s", describe_channels(recording))
-        if recording.cut_short:
-            log.warning("%s", describe_cut(recording))
-        read, length, rate = _source(recording, how.audio)
-        blocks = map(_pcm, denoised_blocks(read, length, rate, how.strength, how.weights))
+        source = _IN_PLACE if in_place or not is_file else enhanced_audio.digest_of(recording)
+        is_ours = partial(enhanced_audio.is_sealed, source=source)
+        kind = f"what `robustfeat enhance` made of {recording.source}"
+        check_file(target, kind, is_ours, overwrite or in_place)
+        blocks, rate, shape = _enhanced(recording, how)
         with open_output(target) as stream:
-            if suffix == ".flac":
-                _write_flac(stream, blocks, rate)
-            else:
-                _write_wav(stream, blocks, rate, length)
-    return dropped
+            _WRITERS[suffix](stream, blocks, rate, shape, is_file)
+            if is_file:
+                enhanced_audio.seal(stream, source)
 
 
-def _source(
-    recording: Recording, options: AudioOptions
-) -> tuple[Callable[[int, int], Waveform], int, int]:
-    """A function that reads a span of samples, their number, and their rate."""
-    read = partial(recording.read, options.channel or 0)
-    read(0, 0)  # refuses a channel that is not there, before anything is written
-    if options.sample_rate in (None, recording.rate):
-        return read, recording.num_samples, recording.rate
-    whole = Audio(read(0, recording.num_samples), recording.rate)
-    samples, rate = resample(whole, options.sample_rate or recording.rate)
-    return (lambda first, stop: samples[first:stop]), len(samples), rate
+def enhance_recording(entry: str, target: Path, how: Enhancement) -> None:
+    """For a data directory, whose marker takes the place of a seal in each file."""
+    opened = open_recording(entry, allow_pipes=how.audio.allow_pipes, whole=False)
+    with opened as recording, open_output(target) as stream:
+        enhanced_audio.write_wav_blocks(stream, *_enhanced(recording, how), sealed=False)
 
 
-def _pcm(block: Waveform) -> Array:
-    return np.clip(np.rint(block), -FULL_SCALE, FULL_SCALE - 1).astype("<i2")
+def _enhanced(
+    recording: Recording, how: Enhancement
+) -> tuple[Iterator[Array], int, tuple[int, int]]:
+    """Blocks of PCM, their rate, and their shape together: (samples, channels)."""
+    if recording.cut_short:
+        log.warning("%s", describe_cut(recording))
+    chosen, rate = how.audio.channel, how.audio.sample_rate or recording.rate
+    recording.read(chosen or 0, 0, 0)  # refuses a channel that is not there, before any output
+    channels, length = [], recording.num_samples
+    for channel in range(recording.channels) if chosen is None else [chosen]:
+        read = partial(recording.read, channel)
+        if rate != recording.rate:
+            whole = resample(Audio(read(0, recording.num_samples), recording.rate), rate).samples
+            read, length = partial(_span, whole), len(whole)
+        channels.append(denoised_blocks(read, length, rate, how.strength, how.weights))
+    return _side_by_side(channels, length), rate, (length, len(channels))
 
 
-def _write_wav(stream: IO[bytes], blocks: Iterable[Array], rate: int, length: int) -> None:
-    riff, data = (min(size, _MOST_WAV_BYTES) for size in (36 + 2 * length, 2 * length))
-    stream.write(struct.pack("<4sI4s", b"RIFF", riff, b"WAVE"))
-    stream.write(struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, rate, 2 * rate, 2, 16))
-    stream.write(struct.pack("<4sI", b"data", data))
-    for block in blocks:
-        stream.write(block.data)
+def _span(samples: Waveform, first: int, stop: int) -> Waveform:
+    return samples[first:stop]
 
 
-def _write_flac(stream: IO[bytes], blocks: Iterable[Array], rate: int) -> None:
-    import soundfile
-
-    try:
-        with soundfile.SoundFile(stream, "w", rate, 1, "PCM_16", format="FLAC") as file:
-            for block in blocks:
-                file.write(block)
-    except soundfile.LibsndfileError as error:
-        raise UserError(f"cannot write FLAC: {error.error_string}\nWrite a .wav file.") from None
+def _side_by_side(channels: Sequence[Iterator[Waveform]], length: int) -> Iterator[Array]:
+    """Each channel may come in blocks of its own lengths."""
+    held: list[Waveform] = [np.empty(0, np.float32)] * len(channels)
+    while length:
+        held = [x if len(x) else next(blocks) for x, blocks in zip(held, channels, strict=True)]
+        count = min(map(len, held))
+        yield to_pcm(np.stack([x[:count] for x in held], axis=1))
+        held, length = [x[count:] for x in held], length - count

@@ -14,7 +14,7 @@ from robustfeat.frontend.kaldi.warps import Warps, warps_of_directory
 from robustfeat.frontend.labels import read_labels
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.skipping import check_losses
-from robustfeat.frontend.state import State
+from robustfeat.frontend.state import State, check_state_folder
 from robustfeat.frontend.step import Context, Example, Labels, Utterance
 from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import utterances
@@ -57,13 +57,19 @@ def fit(
 
 
 def fit_directory(
-    request: Request, data_dir: Path, out: Path, labels: Mapping[str, Labels], strict: bool = False
+    request: Request,
+    data_dir: Path,
+    out: Path,
+    labels: Mapping[str, Labels],
+    strict: bool = False,
+    overwrite: bool = False,
 ) -> None:
     """Fit on a data directory, and write the state's folder. Other files in it are kept.
 
     Unless it is `strict`, it skips the utterances that `make-feats` would skip.
     """
     system, options = request.configured.system, request.configured.options
+    check_state_folder(out, overwrite)
     request.warn()
     data = DataDir.read(data_dir)
     if labels and not labels.keys() & set(data.utterances):

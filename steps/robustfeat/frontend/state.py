@@ -1,6 +1,7 @@
 """Fitted state on disk: `state.yaml`, which says what was fitted, and `arrays.npz`."""
 
 import hashlib
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,15 @@ import yaml
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import Arrays
 from robustfeat.frontend.system import System, parse_system
-from robustfeat.io.arrays import load_arrays, save_arrays
+from robustfeat.io.arrays import holds_arrays, load_arrays, save_arrays
 from robustfeat.io.atomic import atomic_file
+from robustfeat.io.overwrite import check_file, head
 from robustfeat.io.yamlfile import convert, read_yaml
 
 FORMAT = 1
 _HEADER = "state.yaml"
 _ARRAYS = "arrays.npz"
+_ARRAY_NAME = re.compile(r"[a-z]+\.\d+\.")  # the slot, which the array's own name follows
 _CONFIGURABLE = ("dither", "power-spectrum", "mel", "dct", "log-energy")  # by a fit's --config
 
 
@@ -102,6 +105,21 @@ class State:
             for each in (self.system, system)
         )
         return ours == theirs
+
+
+def check_state_folder(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder in which `State.save` would replace files that are not a state's."""
+    if folder.exists() and not folder.is_dir():
+        raise UserError(f"{folder} is a file.\nName a folder for the state.")
+
+    def is_header(file: Path) -> object:
+        return re.match(rb"format: \d+\nsystem: .*\nsample_rate: ", head(file))
+
+    def is_arrays(file: Path) -> bool:
+        return holds_arrays(file, lambda names: all(map(_ARRAY_NAME.match, names)))
+
+    check_file(folder / _HEADER, "a fitted state", is_header, overwrite)
+    check_file(folder / _ARRAYS, "the arrays of a fitted state", is_arrays, overwrite)
 
 
 def _checksum(folder: Path) -> str:

@@ -1,7 +1,7 @@
 """Named arrays in an .npz file: the same bytes for the same arrays, and never a pickle."""
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,14 @@ def save_arrays(path: str | Path, arrays: Mapping[str, NDArray[Any]]) -> None:
             # A ZipInfo made by hand is dated 1980, not now.
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
                 np.save(member, np.asarray(arrays[name], order="C"), allow_pickle=False)
+
+
+def holds_arrays(path: Path, test: Callable[[list[str]], bool]) -> bool:
+    """Whether this is an .npz file whose arrays' names pass the test."""
+    try:
+        return test(list(load_arrays(path)))
+    except UserError:
+        return False
 
 
 def load_arrays(path: str | Path) -> dict[str, NDArray[Any]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
@@ -108,15 +108,23 @@ def write_wav(path: str | Path, audio: Audio) -> None:
     """Write 16-bit PCM, rounded to the nearest step and clipped to full scale."""
     if audio.samples.ndim != 1 or not np.isfinite(audio.samples).all():
         raise ValueError(f"{path}: the samples must be one channel of finite values")
-    rounded = np.rint(audio.samples)
-    pcm = np.clip(rounded, -FULL_SCALE, FULL_SCALE - 1).astype("<i2")
     with atomic_file(path, "wb") as stream:
-        stream.write(struct.pack("<4sI4s", b"RIFF", 36 + pcm.nbytes, b"WAVE"))
-        stream.write(
-            struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, audio.rate, 2 * audio.rate, 2, 16)
-        )
-        stream.write(struct.pack("<4sI", b"data", pcm.nbytes))
-        stream.write(pcm.data)
+        stream.write(wav_header(audio.rate, len(audio.samples)))
+        stream.write(to_pcm(audio.samples).data)
+
+
+def to_pcm(samples: Samples) -> NDArray[np.int16]:
+    return np.clip(np.rint(samples), -FULL_SCALE, FULL_SCALE - 1).astype("<i2")
+
+
+def wav_header(rate: int, length: int, channels: int = 1, chunks: bytes = b"") -> bytes:
+    """What comes before `length` samples of 16-bit PCM in each channel."""
+    block, most = 2 * channels, 0xFFFFFFFF  # readers take that size to mean "to the end"
+    chunks = (
+        struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, channels, rate, block * rate, block, 16) + chunks
+    )
+    riff = struct.pack("<4sI4s", b"RIFF", min(12 + len(chunks) + block * length, most), b"WAVE")
+    return riff + chunks + struct.pack("<4sI", b"data", min(block * length, most))
 
 
 def to_pcm_scale(array: ArrayLike) -> Samples:

@@ -2,9 +2,10 @@
 
 import logging
 import os
+import shlex
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -70,6 +71,15 @@ def iter_entries(
     reader.report_missing([key for key in wanted if key not in listed])
     segments = {key: cut for key, cut in segments.items() if cut.recording in listed}
     yield from reader.cut((listed[key] for key in wanted if key in listed), segments)
+
+
+def named_files(entry: str) -> list[str]:
+    """The files that a wav.scp entry reads. Of a command, the words that name a file."""
+    words = [entry, entry.rpartition(":")[0]]  # the second, for archive:offset
+    if entry.endswith("|"):
+        with suppress(ValueError):
+            words = shlex.split(entry[:-1])
+    return [word for word in words if os.path.isfile(word)]
 
 
 def _iter_archive(
