@@ -51,7 +51,7 @@ def test_every_problem_in_one_run(cli, make_dir, make_wav, pcm):
     assert code == 1 and "6 errors, 7 warnings" in out
     for part in (
         "wav.scp:8: duplicate ids: u0",
-        "text:1: byte 0xE9",
+        "text:1: this line is not UTF-8",
         "utt2spk: missing 5 of the ids in wav.scp",
         "wav.scp:2: utterance u1: /no/such.wav",
         "broken",
