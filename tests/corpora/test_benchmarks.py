@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from robustfeat.corpora.digits import files, plan_strings
-from robustfeat.corpora.strings import join
+from robustfeat.corpora.shipped.digits import files, plan_strings
+from robustfeat.corpora.shipped.strings import join
 from robustfeat.noise.levels import active_level, rms_level
 from robustfeat.noise.seeds import random_stream
 

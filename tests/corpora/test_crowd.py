@@ -5,9 +5,9 @@ import hashlib
 import numpy as np
 import pytest
 
-from robustfeat.corpora import crowd
 from robustfeat.corpora.config import load_corpus
-from robustfeat.corpora.crowd_tokens import Token, choose_tokens, find_word, shipped_tokens
+from robustfeat.corpora.shipped import crowd
+from robustfeat.corpora.shipped.crowd_tokens import Token, choose_tokens, find_word, shipped_tokens
 from robustfeat.io.audio import Audio
 from robustfeat.noise.levels import active_level, rms_level
 from robustfeat.noise.seeds import random_stream

@@ -12,9 +12,9 @@ import pytest
 import soundfile
 import yaml
 
-from robustfeat.corpora import novels
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.prepare import checksums, read_speech, source_identity
+from robustfeat.corpora.shipped import novels
 from robustfeat.errors import UserError
 
 TEXT = {

@@ -3,7 +3,7 @@ from pathlib import Path
 import espeakng_loader
 import numpy as np
 
-from robustfeat.corpora.synth import VARIANTS
+from robustfeat.corpora.shipped.synth import VARIANTS
 from robustfeat.noise.levels import active_level
 
 TINY = """

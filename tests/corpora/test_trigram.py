@@ -4,8 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from robustfeat.corpora.novels import utterances
-from robustfeat.corpora.trigram import DISCOUNT, estimate
+from robustfeat.corpora.language.trigram import DISCOUNT, estimate
+from robustfeat.corpora.shipped.novels import utterances
 
 WORDS = list("abcdef")
 

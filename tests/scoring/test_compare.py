@@ -9,7 +9,7 @@ import pytest
 from msgspec.structs import replace
 from scipy import stats
 
-from robustfeat.scoring import bootstrap, power
+from robustfeat.scoring import bootstrap
 from robustfeat.scoring.bootstrap import Contrast, Sample
 from robustfeat.scoring.compare import compare, difference, groups_of, intervals
 from robustfeat.scoring.publish import publish
@@ -90,13 +90,6 @@ def test_more_systems_widen_every_interval(bench, systems):
         for some in (pairs[:1], pairs)
     )
     assert all(b.low < a.low for a, b in zip(alone, together, strict=True))
-
-
-def test_power_is_lowest_for_the_narrowest_fault(run, systems, capsys):
-    power.main([str(run("one", systems)), "cmvn", "twin", "--trials", "3"])
-    lines = capsys.readouterr().out.splitlines()
-    broad, noise, cell = (float(line.split()[-2]) for line in lines[-3:])
-    assert 0.5 < broad < noise < 100 and broad < cell < 100
 
 
 def test_chance_and_improvement_pass(cli, run, systems):

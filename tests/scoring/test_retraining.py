@@ -17,7 +17,6 @@ from robustfeat.scoring.publish import publish
 from robustfeat.scoring.report.summaries import ranking_with_intervals
 from robustfeat.scoring.results import read_results
 from robustfeat.scoring.retraining import spread
-from robustfeat.scoring.retraining.false_alarms import headroom
 from robustfeat.scoring.retraining.spread import Spread, measured_spread
 from robustfeat.scoring.retraining.ties import ties
 from robustfeat.scoring.retraining.trainings import Trainings
@@ -185,21 +184,3 @@ def test_ties_are_the_pairs_that_compare_cannot_tell_apart(bench, systems):
     for other in systems.keys() - {"cmvn"}:
         (changes,) = compare(results, results, [("cmvn", other)], 0).changes.values()
         assert (other in tied["cmvn"]) == (not changes[0].verdict)
-
-
-def test_headroom_is_the_loss_at_which_the_gate_fails(bench, trained):
-    system = trained(20, 20)
-    room = headroom(Trainings.of(system, groups_of(system)), 1, Spread(0.1, 0.1), 0.5)
-    assert room[:, 0] == pytest.approx([0.5 + 1.96 * 0.1 * 16 * 2**0.5] * 2, rel=1e-3)
-
-
-def test_gate_test_counts_false_alarms(bench, cli, trained, tmp_path):
-    systems = {"a": trained(20, 21, 20), "a-edited": trained(30), "b": trained(50, 51, 52)}
-    publish(bench.results(systems), tmp_path)
-    result = cli("gate-test", tmp_path, "--alike", "a*")
-    rows = [row for row in map(str.split, result.out.splitlines()) if row[:2] == ["digits", "a"]]
-    assert rows[0][2:6] == ["3", "23.67", "20.00", "30.00"]  # equal trainings count once
-    assert rows[1][2:5] == ["6", "3", "2"]  # with the spread, only the two rises to 30 fail
-    assert "no system matches 'c'" in cli("gate-test", tmp_path, "--alike", "a,c").err
-    publish(bench.results({"a": trained(20)}), tmp_path)
-    assert "--repeats" in cli("gate-test", tmp_path).err

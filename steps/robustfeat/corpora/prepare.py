@@ -5,14 +5,15 @@ from pathlib import Path
 
 import msgspec
 
-from robustfeat.corpora import an4, aurora2, crowd, digits, librispeech, own, synth
+from robustfeat.corpora import own
 from robustfeat.corpora.config import SPEECH_PATHS
-from robustfeat.corpora.language import write_arpa, write_lexicons
-from robustfeat.corpora.language_model import write_trigram
+from robustfeat.corpora.language.language_model import write_trigram
+from robustfeat.corpora.language.lexicons import write_arpa, write_lexicons
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.recordings import fetch_recordings, local_files, recordings_checksum
 from robustfeat.corpora.resplit import resplit
 from robustfeat.corpora.schema import Corpus, Download
+from robustfeat.corpora.shipped import an4, aurora2, crowd, digits, librispeech, synth
 from robustfeat.corpora.source import Source, Split, interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label
 from robustfeat.io.audio import Audio, AudioOptions, write_wav

@@ -2,7 +2,7 @@
 
 import pytest
 
-from robustfeat.corpora.language import write_lexicons
+from robustfeat.corpora.language.lexicons import write_lexicons
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.graphs.lang import Lang, prepare_lang
 from robustfeat.engines.graphs.lexicon import read_lexicon

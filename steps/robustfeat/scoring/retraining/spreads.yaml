@@ -1,5 +1,5 @@
 # How far one training moves a WER of p: its standard deviation, as a multiple of p (1 - p).
-# `robustfeat gate-test` prints these factors; docs/regression.md has the runs that they rest on.
+# `robustfeat gate-test` prints these factors; docs/results.md has the runs that they rest on.
 measured:
   - corpus: digits
     protocol: b590ec81c43f579b4b54e8158d3f76c4

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from itertools import chain
 from pathlib import Path
 
+from robustfeat.corpora.language.trigram import estimate
 from robustfeat.corpora.source import LanguageText, Split
-from robustfeat.corpora.trigram import estimate
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.random import RandomState
 
-from robustfeat.corpora.crowd_tokens import FRAME, Token, shipped_tokens
 from robustfeat.corpora.download import fetch_tree
 from robustfeat.corpora.schema import Corpus
-from robustfeat.corpora.source import Source, Split
-from robustfeat.corpora.strings import (
+from robustfeat.corpora.shipped.crowd_tokens import FRAME, Token, shipped_tokens
+from robustfeat.corpora.shipped.strings import (
     FADE,
     LEVEL_DBOV,
     MAX_WORDS,
@@ -19,6 +18,7 @@ from robustfeat.corpora.strings import (
     PAUSE_BEFORE,
     PAUSE_BETWEEN,
 )
+from robustfeat.corpora.source import Source, Split
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions, read_audio
 from robustfeat.noise.levels import Samples, active_level, amplitude

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.corpora.schema import Corpus
+from robustfeat.corpora.shipped.strings import DIGITS, MAX_WORDS, join
 from robustfeat.corpora.source import Source, Split
-from robustfeat.corpora.strings import DIGITS, MAX_WORDS, join
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, read_audio, resample
 from robustfeat.noise.seeds import random_stream
@@ -63,7 +63,7 @@ def _speak(requests: Sequence[Request], folder: Path) -> None:
     In a new process, because eSpeak NG carries state from one utterance to the next and cannot
     be reset: this way a split sounds the same whatever was spoken before it.
     """
-    command = [sys.executable, "-m", "robustfeat.corpora.espeak", str(folder)]
+    command = [sys.executable, "-m", "robustfeat.corpora.shipped.espeak", str(folder)]
     done = subprocess.run(command, input=json.dumps(requests), text=True, capture_output=True)
     if done.returncode:
         cause = done.stderr.strip().rpartition("\n")[2] or f"exit status {done.returncode}"

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from robustfeat.corpora import novels
 from robustfeat.corpora.download import fetch_archive, fetch_file, fetch_tree, file_digest
 from robustfeat.corpora.own import file_stamp
 from robustfeat.corpora.schema import Archive, Chapters, Corpus, LibrispeechSpeech
+from robustfeat.corpora.shipped import novels
 from robustfeat.corpora.source import LanguageText, Source, Split
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions, read_audio

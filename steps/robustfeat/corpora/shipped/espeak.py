@@ -1,4 +1,4 @@
-"""The program that `synth` starts: `python -m robustfeat.corpora.espeak OUT-DIR < REQUESTS`.
+"""The program that `synth` starts, with a folder to write in and requests on standard input.
 
 The requests are a JSON list of [voice, words a minute, pitch, text].
 """

@@ -10,8 +10,8 @@ import numpy as np
 
 from robustfeat.corpora.plan import AURORA2_NOISES, DataSet
 from robustfeat.corpora.schema import Corpus
+from robustfeat.corpora.shipped.strings import DIGITS
 from robustfeat.corpora.source import Source, Split, hold_out
-from robustfeat.corpora.strings import DIGITS
 from robustfeat.corpora.writer import condition_label
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from robustfeat.corpora.download import fetch_tree
 from robustfeat.corpora.schema import Corpus
+from robustfeat.corpora.shipped.strings import DIGITS, MAX_WORDS, join
 from robustfeat.corpora.source import Source, Split
-from robustfeat.corpora.strings import DIGITS, MAX_WORDS, join
 from robustfeat.io.audio import Audio, AudioOptions, read_audio
 from robustfeat.noise.seeds import random_stream
 

@@ -3,7 +3,7 @@
 The choice is shipped as crowd_tokens.txt, so that rounding on another machine cannot change the
 corpus, and so that a mirror on a web server need not be listed. To make that file again:
 
-    python -m robustfeat.corpora.crowd_tokens SPEECH-COMMANDS-DIR
+    python -m robustfeat.corpora.shipped.crowd_tokens SPEECH-COMMANDS-DIR
 """
 
 import sys
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustfeat.corpora.strings import DIGITS
+from robustfeat.corpora.shipped.strings import DIGITS
 from robustfeat.io.audio import Audio, read_audio, resample
 from robustfeat.noise.filters import apply_filter
 
@@ -80,7 +80,7 @@ def choose_tokens(root: Path, pattern: str = "*") -> list[Token]:
 
 def shipped_tokens() -> list[Token]:
     """The tokens of the released corpus."""
-    lines = files("robustfeat.corpora").joinpath("crowd_tokens.txt").read_text("ascii").splitlines()
+    lines = files(__package__).joinpath("crowd_tokens.txt").read_text("ascii").splitlines()
     return [
         Token(speaker, word, int(take), int(start), int(end))
         for speaker, word, take, start, end in map(str.split, lines)
