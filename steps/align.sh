@@ -5,6 +5,8 @@
 #  e.g.: steps/align.sh scp:feats.scp ark:text.int lang exp/mono ark:ali.ark
 #
 # The text holds ids from words.txt, in the features' order. Writes a transition id a frame.
+# The recipe reads the defaults below, on either engine. The embedded one needs the beams only
+# where an utterance is too long to search exactly.
 set -euo pipefail
 
 transition_scale=1.0  # on transitions other than self-loops

@@ -8,20 +8,24 @@
 # A path costs -log-likelihood + lm_weight * (its cost in the graph) + penalty * (its words).
 # The penalty is part of the search: it is far larger than a lattice's beam, so rescoring
 # lattices with it would miss the best path.
+#
+# The recipe reads the first four defaults below, on either engine. For as long as they are empty,
+# it tunes the weight and the penalty, and fits the search to the model.
 set -euo pipefail
 export LC_ALL=C  # for awk's decimal points
 
+lm_weight=  # the inverse of Kaldi's acoustic scale; left out: 10
+penalty=  # for each word, in nats of unscaled log-likelihood; left out: 0
+beam=  # in the same nats, and widened by the penalty so that a new word stays inside; left out: 400
+max_active=  # the most states kept in a frame; left out: 2000
+
 likelihoods=false  # the input is log-likelihoods
-lm_weight=10  # the inverse of Kaldi's acoustic scale
-penalty=0  # for each word, in nats of unscaled log-likelihood
-beam=400  # in the same nats; the penalty's size is added, so that a new word stays inside it
-max_active=2000  # the most states kept in a frame
 graph=  # to use in place of the model's HCLG.fst
 # shellcheck source=steps/parse_options.sh
 . "$(dirname "$0")/parse_options.sh"
 expect_arguments 3 "$@"
 dir=$1 input=$2 words=$3
-graph=${graph:-$dir/HCLG.fst}
+: "${lm_weight:=10}" "${penalty:=0}" "${beam:=400}" "${max_active:=2000}" "${graph:=$dir/HCLG.fst}"
 expect_files "$dir/final.mdl" "$graph"
 
 decoder=gmm-decode-faster

@@ -4,7 +4,7 @@
 # Usage: steps/make_graph.sh [options] <lang-dir> <model-dir>
 #
 # Writes HCLG.fst and words.txt beside the model. The graph is left a vector FST, because the
-# embedded engine reads no other type.
+# embedded engine reads no other type. The recipe reads the defaults below, on either engine.
 set -euo pipefail
 
 transition_scale=1.0  # on transitions other than self-loops

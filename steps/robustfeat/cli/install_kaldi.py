@@ -15,7 +15,8 @@ def run(args: argparse.Namespace) -> None:
     import os
 
     from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
-    from robustfeat.engines.kaldi.kaldi_programs import program_folders
+    from robustfeat.engines.kaldi.kaldi_programs import find_programs
 
     ensure_kaldi()
-    print(os.pathsep.join(program_folders()))
+    folders = (os.path.dirname(place or "") for place in find_programs().values())
+    print(os.pathsep.join(dict.fromkeys(folders)))

@@ -1,38 +1,31 @@
-"""From Kaldi's transition ids to pdfs, phones and the spans of words."""
+"""Which utterances can be aligned, and from Kaldi's transition ids to pdfs, phones and words."""
 
-import logging
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustfeat.engines.datatypes import Alignment, Span
+from robustfeat.engines.datatypes import Alignment, Features, Span
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
-from robustfeat.engines.models.gmm import Model, read_model
+from robustfeat.engines.models.gmm import Model
 from robustfeat.errors import UserError
 
-log = logging.getLogger(__name__)
 
-
-def read_matching(lang: Path, model_dir: Path) -> tuple[Lang, Model]:
-    """A lang directory, and a model that has its phones and HMMs."""
-    language, model = Lang.read(lang), read_model(model_dir / "final.mdl")
-    if model.transitions.topology != language.topology:
-        raise UserError(
-            f"{model_dir} was not trained with {lang}.\nUse the model's own lang directory."
-        )
-    return language, model
-
-
-def from_paths(
-    paths: Mapping[str, ArrayLike], words: Mapping[str, Sequence[int]], model: Model, lang: Lang
-) -> dict[str, Alignment]:
-    """The alignments of the utterances that have a path, and a warning of those that have none."""
-    if failed := sorted(words.keys() - paths.keys()):
-        log.warning("Could not align %d utterances: %s", len(failed), " ".join(failed[:10]))
-    return {utt: from_transitions(paths[utt], words[utt], model, lang) for utt in paths}
+def alignable(
+    lang: Lang, feats: Features, text: Mapping[str, list[str]]
+) -> tuple[dict[str, list[int]], dict[str, str]]:
+    """The word ids of the utterances that can be aligned, and why each other one cannot."""
+    reasons = dict.fromkeys(feats.keys() - text.keys(), "no transcript")
+    reasons |= dict.fromkeys(text.keys() - feats.keys(), "no features")
+    for utt, words in text.items():
+        if lang.unknown_word is None and (unknown := [w for w in words if w not in lang.lexicon]):
+            reasons[utt] = f"'{unknown[0]}' is not in the lexicon"
+    transcripts = lang.word_ids({utt: text[utt] for utt in sorted(text) if utt not in reasons})
+    for utt, ids in transcripts.items():
+        if len(feats[utt]) < lang.min_frames(ids):
+            reasons[utt] = "fewer frames than its words have states"
+    return {utt: ids for utt, ids in transcripts.items() if utt not in reasons}, reasons
 
 
 def from_transitions(

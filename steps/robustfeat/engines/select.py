@@ -15,10 +15,12 @@ def choose_engine(name: str) -> Engine:
     if name not in ENGINES:
         raise UserError(f"There is no engine '{name}'. {suggest(name, ENGINES)}")
     if name != "embedded":
-        from robustfeat.engines.kaldi.kaldi_engine import KaldiEngine, missing_programs
+        from robustfeat.engines.kaldi.kaldi_programs import missing_programs, user_has_kaldi
 
-        missing = missing_programs(users_only=name == "auto")
-        if not missing:
+        missing = missing_programs()
+        if not missing and (name == "kaldi" or user_has_kaldi()):
+            from robustfeat.engines.kaldi.kaldi_engine import KaldiEngine
+
             return KaldiEngine()
         if name == "kaldi":
             raise UserError(

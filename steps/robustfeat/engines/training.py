@@ -1,6 +1,5 @@
 """What training is on either engine: its data, its schedule and the files that it leaves."""
 
-import logging
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,17 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from robustfeat.engines.alignment import alignable
 from robustfeat.engines.config import ModelConfig
-from robustfeat.engines.datatypes import Matrix
+from robustfeat.engines.datatypes import Features, Matrix
 from robustfeat.engines.graphs.lang import Lang
+from robustfeat.engines.left_out import report_left_out
 from robustfeat.engines.models.gmm import Model, write_model
 from robustfeat.engines.models.kaldi_objects import ObjectReader, format_array
+from robustfeat.engines.script_options import ScriptOptions
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
-
-log = logging.getLogger(__name__)
-
-MIN_OCCUPANCY = 3.0  # frames; a Gaussian with fewer is dropped (--min-gaussian-occupancy)
 
 
 class TrainingSet(NamedTuple):
@@ -29,60 +27,31 @@ class TrainingSet(NamedTuple):
     mean: NDArray[np.float64]  # (dim,), of the scaled features
 
 
-class Pass(NamedTuple):
-    """One re-estimation: align if asked, accumulate, update, then split up to these sizes."""
-
-    realign: bool
-    gaussians: float  # per speech state, on average
-    silence_gaussians: int  # per silence state
-
-
-def schedule(config: ModelConfig) -> list[Pass]:
-    """The passes of flat-start training. The first one uses the alignment of `flat_start`."""
-    passes = []
-    spacing = max(2, config.iterations // 12)  # between the later alignments
-    for index in range(config.iterations):
-        done = (index + 1) / config.iterations
-        grown = min(max((done - 0.2) / 0.55, 0.0), 1.0)
-        passes.append(
-            Pass(
-                realign=index > 0 and (done <= 0.25 or index % spacing == 0),
-                gaussians=1 + grown * (max(config.gaussians, 1) - 1),
-                silence_gaussians=round(1 + grown * (config.silence_gaussians - 1)),
-            )
-        )
-    return passes
+def training_options(config: ModelConfig) -> ScriptOptions:
+    """Those of train_gmm.sh. Where it leaves the size or the schedule open, `config` decides."""
+    count = int(ScriptOptions("train_gmm.sh", num_iters=config.iterations).number("num_iters"))
+    passes = range(1, count + 1)
+    spacing = max(2, count // 12)  # between the later alignments
+    # The first pass has the alignment of `flat_start`.
+    realigned = [n for n in passes[1:] if n / count <= 0.25 or (n - 1) % spacing == 0]
+    grown = [min(max((n / count - 0.2) / 0.55, 0.0), 1.0) for n in passes]
+    return ScriptOptions(
+        "train_gmm.sh",
+        num_iters=count,
+        realign_iters=" ".join(map(str, realigned or [0])),
+        speech_sizes=" ".join(str(1 + part * (max(config.gaussians, 1) - 1)) for part in grown),
+        silence_sizes=" ".join(str(round(1 + p * (config.silence_gaussians - 1))) for p in grown),
+        min_variance=config.variance_floor,
+    )
 
 
-def alignable(
-    lang: Lang, feats: Mapping[str, Matrix], text: Mapping[str, list[str]]
-) -> dict[str, list[int]]:
-    """Word ids of the utterances that have a frame for each state of their transcript."""
-    transcripts = lang.word_ids(text)
-    kept = {
-        utt: words
-        for utt, words in sorted(transcripts.items())
-        if utt in feats and len(feats[utt]) >= lang.min_frames(words)
-    }
-    if dropped := sorted((feats.keys() | text.keys()) - kept.keys()):
-        log.warning(
-            "Left out %d utterances that lack a transcript or enough frames for it: %s",
-            len(dropped),
-            " ".join(dropped[:10]),
-        )
-    return kept
-
-
-def training_set(
-    lang: Lang, feats: Mapping[str, Matrix], text: Mapping[str, list[str]]
-) -> TrainingSet:
+def training_set(lang: Lang, feats: Features, text: Mapping[str, list[str]]) -> TrainingSet:
     """The usable utterances, scaled so that one absolute variance floor is a relative one."""
-    transcripts = alignable(lang, feats, text)
+    transcripts, reasons = alignable(lang, feats, text)
+    advice = "Check the training data, or lower `states` in the corpus file's model section."
+    report_left_out("Training", reasons, len(transcripts), advice)
     if not transcripts:
-        raise UserError(
-            "No training utterance has a transcript and a frame for each of its HMM states.\n"
-            "Check the training data, or lower `states` in the corpus file's model section."
-        )
+        raise UserError("The training set is empty.\nGive it utterances.")
     kept = {utt: feats[utt] for utt in transcripts}
     for utt, matrix in kept.items():
         if not np.isfinite(matrix).all():

@@ -70,7 +70,9 @@ def house_style() -> Iterator[None]:
 
 def render(figure: Figure, kind: str = "svg") -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=150, metadata={"Date": None, "Creator": "robustfeat plot"})
+    figure.savefig(
+        buffer, format=kind, dpi=150, metadata={"Date": None, "Creator": "robustfeat plot"}
+    )
     return buffer.getvalue()
 
 

@@ -3,32 +3,27 @@
 import os
 import platform
 import re
-import runpy
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from engines import made_up_speech
+from engines.made_up_speech import CONFIG, TEST, TEST_SPANS, TEST_TEXT, TRAIN, TRAIN_TEXT, speak
 from robustfeat.engines.config import DecodeSetting
-from robustfeat.engines.graphs.lang import prepare_lang, read_symbols
-from robustfeat.engines.kaldi.kaldi_engine import KaldiEngine, missing_programs
-from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS, environment
+from robustfeat.engines.graphs.lang import read_symbols
+from robustfeat.engines.kaldi.kaldi_engine import KaldiEngine
+from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS, environment, missing_programs
 from robustfeat.engines.models.gmm import read_model
 from robustfeat.engines.select import choose_engine
 from robustfeat.errors import UserError
 from robustfeat.home import bundled_root
 from robustfeat.io.ark import ark_writer, read_ark
 
-_made_up = runpy.run_path(str(Path(__file__).parents[1] / "embedded/test_embedded.py"))
-speak, LEXICON, CONFIG = (_made_up[name] for name in ("speak", "LEXICON", "CONFIG"))
-
-TRAIN, TRAIN_TEXT, _ = speak(80, 1)
-TEST, TEST_TEXT, TEST_SPANS = speak(100, 2)
 _rng = np.random.default_rng(3)
-NOISY = {utt: _rng.normal(TEST[utt], 2.5).astype(np.float32) for utt in list(TEST)[:30]}
+NOISY = {utt: _rng.normal(x, 2.5).astype(np.float32) for utt, x in speak(30, 2)[0].items()}
 PLAIN = DecodeSetting(5, 1)
 GRID = [DecodeSetting(penalty, weight) for penalty in (-20, 0, 30, 100, 400) for weight in (1, 10)]
 KALDI, EMBEDDED = KaldiEngine(), choose_engine("embedded")
@@ -41,12 +36,7 @@ needs_kaldi = pytest.mark.skipif(
 
 def build(engine, folder, feats=TRAIN, config=CONFIG):
     """The model's folder, with the lang directory beside it."""
-    lines = [f"{word} {pron}\n" for word, prons in LEXICON.items() for pron in prons]
-    (folder / "lexicon.txt").write_text("".join(lines), encoding="utf-8")
-    prepare_lang(folder / "lexicon.txt", TRAIN_TEXT, None, config, folder / "lang")
-    engine.train(folder / "lang", feats, TRAIN_TEXT, config, folder / "model")
-    engine.make_graph(folder / "lang", folder / "model")
-    return folder / "model"
+    return made_up_speech.build(engine, folder, feats, config=config).model
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +44,6 @@ def models(tmp_path_factory):
     built = {}
     for engine in (KALDI, EMBEDDED):
         folder = tmp_path_factory.mktemp(engine.name) / 'it\'s $(a) "dé" JOB,x'
-        folder.mkdir()
         built[engine.name] = build(engine, folder)
     return built
 
@@ -121,8 +110,9 @@ def test_the_listed_programs_are_all_that_it_needs(tmp_path, monkeypatch):
 @needs_kaldi
 @pytest.mark.parametrize("trainer", ["kaldi", "embedded"])
 def test_a_model_trained_by_either_engine_decodes_in_both(models, trainer):
+    feats, text, _ = speak(100, 2)
     for engine in (KALDI, EMBEDDED):
-        assert engine.decode(models[trainer], TEST.items(), [PLAIN]) == [TEST_TEXT]
+        assert engine.decode(models[trainer], feats.items(), [PLAIN]) == [text]
     noisy = KALDI.decode(models[trainer], NOISY.items(), GRID)
     assert noisy == EMBEDDED.decode(models[trainer], NOISY.items(), GRID)
     assert noisy[0] != noisy[4] != noisy[-1]
@@ -267,3 +257,33 @@ def test_a_failing_program_is_reported_and_spoils_nothing(models, tmp_path, monk
     with pytest.raises(UserError, match=r"(?s)decode.sh failed.*no libkaldi"):
         KALDI.decode(model, [("long", np.tile(TEST["u001"], (300, 1)))], [PLAIN])
     assert {path: path.read_bytes() for path in model.iterdir()} == before
+
+
+@needs_kaldi
+@pytest.mark.parametrize("engine", [KALDI, EMBEDDED], ids=["kaldi", "embedded"])
+def test_bad_utterances_are_named_and_cost_no_others(models, engine, caplog):
+    lang, model = models["kaldi"].with_name("lang"), models["kaldi"]
+    text = TEST_TEXT | {"u003": ["a", "zebra"], "unheard": ["a"]}
+    assert engine.align(lang, model, TEST, text).keys() == TEST.keys() - {"u003"}
+    assert "2 of 21 utterances: u003 ('zebra' is not in the lexicon), unheard (no f" in caplog.text
+    with pytest.raises(UserError, match=r"left out 1 of 1 utterances: u003 \('zebra'"):
+        engine.align(lang, model, {"u003": TEST["u003"]}, {"u003": ["zebra"]})
+
+    scores = read_model(model / "final.mdl").log_likelihoods(TEST["u001"])
+    bad = [("empty", scores[:0]), ("blocked", np.full_like(scores, -np.inf))]
+    (found,) = engine.decode_likelihoods(model, [*bad, ("good", scores)], [PLAIN])
+    assert found == {"empty": [], "blocked": [], "good": TEST_TEXT["u001"]}
+    assert "2 of 3 utterances: blocked (no path is possible), empty (no frames)" in caplog.text
+    with pytest.raises(UserError, match="left out 2 of 2"):
+        engine.decode_likelihoods(model, bad, [PLAIN])
+
+
+@needs_kaldi
+def test_decoding_does_not_depend_on_kaldis_log(models, tmp_path, monkeypatch):
+    real = shutil.which("decode-faster-mapped", path=environment()["PATH"])
+    fake_programs(tmp_path / "bin", ["decode-faster-mapped"])
+    (tmp_path / "bin/decode-faster-mapped").write_text(f'#!/bin/sh\n"{real}" "$@" 2>/dev/null\n')
+    monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}{os.pathsep}{environment()['PATH']}")
+    monkeypatch.delenv("KALDI_ROOT", raising=False)
+    arguments = models["kaldi"], NOISY.items(), GRID[::2]
+    assert KALDI.decode(*arguments) == EMBEDDED.decode(*arguments)

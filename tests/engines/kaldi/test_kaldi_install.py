@@ -4,16 +4,24 @@ import hashlib
 import io
 import json
 import os
+import shutil
 import socket
+import ssl
 import subprocess
 import tarfile
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 import rattler
+import requests
+from rattler.exceptions import InstallerError
 
 from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS, environment
 from robustfeat.engines.select import choose_engine
-from robustfeat.home import bundled_root
+from robustfeat.home import bundled_root, cache_root
+from robustfeat.jobs.job import ONE_THREAD
 
 PROGRAMS = sorted(set(" ".join(SCRIPTS.values()).split()))
 
@@ -113,3 +121,56 @@ def test_a_failure_gives_one_message_and_leaves_nothing(
         result = cli("install-kaldi")
     assert result.code == 1 and message in result.err and "--engine embedded" in result.err
     assert os.listdir(cache) == [".lock"]
+
+
+def test_an_untrusted_certificate_is_named_and_the_advice_works(cli, cache, tmp_path, monkeypatch):
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl, to make a certificate")
+    command = (
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert"
+        " -subj /CN=site -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+    )
+    subprocess.run(command.split(), cwd=tmp_path, capture_output=True, check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "cert", tmp_path / "key")
+    write_channel(tmp_path / "channel", kaldi_packages())
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setenv("SSL_CERT_FILE", requests.certs.where())
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        address = f"https://127.0.0.1:{server.server_port}/channel"
+        monkeypatch.setenv("ROBUSTFEAT_CONDA_CHANNEL", address)
+        refused = cli("install-kaldi")
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "cert"))
+        trusted = cli("install-kaldi")
+        server.shutdown()
+    assert "invalid peer certificate" in refused.err and "in REQUESTS_CA_BUNDLE" in refused.err
+    assert "Check the network" not in refused.err
+    assert trusted.out == f"{cache}/kaldi/bin\n"
+
+
+def test_the_locked_downloads_lie_outside_the_cache(cli, cache, tmp_path, monkeypatch):
+    async def without_flock(records, prefix, cache_dir, **options):
+        assert not cache_dir.is_relative_to(cache)
+        raise InstallerError(
+            "failed to acquire global cache lock\nCaused by: Function not implemented (os error 38)"
+        )
+
+    write_channel(tmp_path / "channel", kaldi_packages())
+    monkeypatch.setattr(rattler, "install", without_flock)
+    said = cli("install-kaldi").err
+    assert "(flock)" in said and "Set TMPDIR" in said and "network" not in said
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"XDG_CACHE_HOME": "/my caches"}, {"ROBUSTFEAT_CACHE": "near"}]
+)
+def test_path_sh_has_the_packages_cache_and_one_thread(monkeypatch, settings):
+    for name in ("XDG_CACHE_HOME", "ROBUSTFEAT_CACHE", *ONE_THREAD):
+        monkeypatch.delenv(name, raising=False)
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    assert environment().items() >= {"ROBUSTFEAT_CACHE": str(cache_root()), **ONE_THREAD}.items()

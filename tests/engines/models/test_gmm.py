@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from robustfeat.engines.models.gmm import Model, read_model, write_model
+from robustfeat.engines.models.gmm import Growth, Model, read_model, write_model
 from robustfeat.engines.models.hmm import Transitions, left_to_right
 from robustfeat.engines.models.mixture import Mixture
 from robustfeat.engines.models.perturbation import deviates
@@ -64,7 +64,7 @@ def test_features_of_another_dimension_are_refused():
 def test_splitting_and_reestimation_find_two_clusters():
     rng = np.random.default_rng(3)
     frames = np.concatenate([rng.normal(-3, 1, (1500, 1)), rng.normal(3, 0.1, (500, 1))])
-    mixture = Mixture(np.ones(1), np.zeros((1, 1)), np.full((1, 1), 8.0)).split(2, deviates())
+    mixture = Mixture(np.ones(1), np.zeros((1, 1)), np.full((1, 1), 8.0)).split(2, deviates(), 0.2)
     for _ in range(40):
         mixture = mixture.reestimate(frames, 0.25, 3)
     order = np.argsort(mixture.means[:, 0])
@@ -73,7 +73,9 @@ def test_splitting_and_reestimation_find_two_clusters():
 
 
 def test_silence_has_its_own_budget_and_starved_states_stay_small():
-    grown = random_model(sizes=(1, 1, 1, 1)).split([1000, 16000, 1000, 30], 3, 6)
+    grown = random_model(sizes=(1, 1, 1, 1)).split(
+        [1000, 16000, 1000, 30], 3, 6, Growth(20, 0.25, 0.2)
+    )
     assert [len(mixture.weights) for mixture in grown.mixtures] == [6, 5, 3, 1]
 
 

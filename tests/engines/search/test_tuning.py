@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from robustfeat.engines.config import DecodeSetting, ModelConfig
-from robustfeat.engines.search.many_settings import Hypothesis, sweep
+from robustfeat.engines.models.wheel import BestPath
+from robustfeat.engines.search.many_settings import sweep
 from robustfeat.engines.search.tuning import PENALTY, tune
 
 
@@ -48,13 +49,13 @@ def test_a_ridge_between_weight_and_penalty_is_followed():
 def test_a_sweep_equals_a_search_at_every_setting(costs):
     searched = []
 
-    def search(setting):
+    def search(setting, utts):
         searched.append(setting)
         totals = [cost + n * (setting.penalty + 1e-3) for n, cost in enumerate(costs)]
         count = totals.index(min(totals))
-        return Hypothesis([count] * count, min(totals))
+        return dict.fromkeys(utts, BestPath([], [count] * count, min(totals), True))
 
     settings = [DecodeSetting(penalty) for penalty in reversed(PENALTY.values)]
-    found = sweep(settings, search)
+    found = sweep(["u"], settings, search)
     assert len(searched) <= 2 * len(costs)
-    assert found == [search(setting).words for setting in settings]
+    assert [paths["u"].words for paths in found] == [search(s, ["u"])["u"].words for s in settings]

@@ -7,32 +7,31 @@ import kaldi_hmm_gmm as khg
 import numpy as np
 from numpy.typing import NDArray
 
-from robustfeat.engines.datatypes import (
-    ALIGN_ACOUSTIC_SCALE,
-    SELF_LOOP_SCALE,
-    TRANSITION_SCALE,
-    Matrix,
-    Paths,
-)
+from robustfeat.engines.datatypes import Features, Paths
 from robustfeat.engines.graphs.graph import Arcs
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.models import wheel
 from robustfeat.engines.models.gmm import Model
 from robustfeat.engines.models.hmm import Transitions
+from robustfeat.engines.script_options import ScriptOptions
 from robustfeat.engines.search import trellis
-
-_BEAMS = (40.0, 1e9)  # on scaled likelihoods; each is tried until a path is complete
 
 
 class Aligner:
     """Holds each utterance's graph, without transition probabilities, which training changes."""
 
     def __init__(
-        self, lang: Lang, tree: Any, hmms: Any, transcripts: Mapping[str, list[int]]
+        self,
+        lang: Lang,
+        tree: Any,
+        hmms: Any,
+        transcripts: Mapping[str, list[int]],
+        options: ScriptOptions,
     ) -> None:
-        options = khg.TrainingGraphCompilerOptions(transition_scale=0.0, self_loop_scale=0.0)
+        self._options = options
+        unscaled = khg.TrainingGraphCompilerOptions(transition_scale=0.0, self_loop_scale=0.0)
         lexicon = wheel.read_fst(lang.path / "L.fst")
-        compiler = khg.TrainingGraphCompiler(hmms, tree, lexicon, lang.disambig, options)
+        compiler = khg.TrainingGraphCompiler(hmms, tree, lexicon, lang.disambig, unscaled)
         self._pdfs = wheel.from_transition_model(hmms, lang.topology).ids.pdf
         self._graphs: dict[str, tuple[Arcs, trellis.Network | None]] = {}
         known: dict[tuple[int, ...], tuple[Arcs, trellis.Network | None]] = {}
@@ -42,14 +41,14 @@ class Aligner:
                 known[tuple(words)] = arcs, trellis.network(arcs, self._pdfs)
             self._graphs[utt] = known[tuple(words)]
 
-    def best(self, model: Model, feats: Mapping[str, Matrix]) -> Paths:
+    def best(self, model: Model, feats: Features) -> Paths:
         """The most likely path of each utterance that has one."""
-        transition_costs = _scaled_costs(model.transitions)
+        transition_costs = _scaled_costs(model.transitions, self._options)
         paths = {}
         for utt, (arcs, network) in self._graphs.items():
             scores = model.log_likelihoods(feats[utt])
             scores -= scores.max(axis=1, keepdims=True)  # small sums keep near ties apart
-            scores *= np.float32(ALIGN_ACOUSTIC_SCALE)
+            scores *= np.float32(self._options.number("acoustic_scale"))
             costs = arcs.costs + transition_costs[arcs.inputs]
             if network and trellis.fits(network, len(scores), lanes=1):
                 (route,) = trellis.Batch([scores]).search(network, costs, arcs.finals)
@@ -58,7 +57,7 @@ class Aligner:
                     paths[utt] = labels[labels > 0]
                 continue
             graph = arcs.build(arcs.inputs, (costs, arcs.finals))
-            for beam in _BEAMS:
+            for beam in map(self._options.number, ("beam", "retry_beam")):
                 path = wheel.best_path(graph, scores.take(self._pdfs[1:], axis=1), beam)
                 if path.complete:
                     paths[utt] = np.array(path.inputs, np.int32)
@@ -66,11 +65,12 @@ class Aligner:
         return paths
 
 
-def _scaled_costs(transitions: Transitions) -> NDArray[np.float64]:
+def _scaled_costs(transitions: Transitions, options: ScriptOptions) -> NDArray[np.float64]:
     """By transition id. Staying or leaving takes one scale, and where to go on leaving another."""
+    loop_scale, move_scale = options.number("self_loop_scale"), options.number("transition_scale")
     ids, log_probs = transitions.ids, transitions.log_probs
     leaving = transitions.log_leaving[ids.triple]
-    moving = SELF_LOOP_SCALE * leaving + TRANSITION_SCALE * (log_probs - leaving)
-    costs = -np.where(ids.is_self_loop, SELF_LOOP_SCALE * log_probs, moving)
+    moving = loop_scale * leaving + move_scale * (log_probs - leaving)
+    costs = -np.where(ids.is_self_loop, loop_scale * log_probs, moving)
     costs[0] = 0
     return costs

@@ -1,34 +1,33 @@
-"""Viterbi training from a flat start, in process."""
+"""Viterbi training in process: what steps/train_gmm.sh does with Kaldi's programs."""
 
-import logging
-from pathlib import Path
+from typing import Any
 
 import kaldi_hmm_gmm as khg
 import numpy as np
 
-from robustfeat.engines.config import ModelConfig
+from robustfeat.engines.datatypes import Paths
 from robustfeat.engines.embedded.aligner import Aligner
-from robustfeat.engines.flat_start import first_paths
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.models import wheel
-from robustfeat.engines.models.gmm import Model
+from robustfeat.engines.models.gmm import Growth, Model
 from robustfeat.engines.models.mixture import Mixture
-from robustfeat.engines.training import MIN_OCCUPANCY, TrainingSet, schedule, write_final
+from robustfeat.engines.script_options import ScriptOptions
+from robustfeat.engines.training import TrainingSet
 
-log = logging.getLogger(__name__)
 
-
-def train(lang: Lang, data: TrainingSet, config: ModelConfig, out: Path) -> None:
-    """Viterbi training of monophone or whole-word models, with mixture splitting."""
-    tree = wheel.monophone_tree(lang.topology)
+def train(lang: Lang, tree: Any, data: TrainingSet, paths: Paths, options: ScriptOptions) -> Model:
+    """Monophone or whole-word models, with mixture splitting, from the alignment `paths`."""
     hmms = khg.TransitionModel(tree, wheel.hmm_topology(lang.topology))
-    aligner = Aligner(lang, tree, hmms, data.transcripts)
+    aligner = Aligner(lang, tree, hmms, data.transcripts, options)
     flat = Mixture(np.ones(1), data.mean[None], np.ones((1, len(data.mean))))
     model = Model(wheel.from_transition_model(hmms, lang.topology), [flat] * hmms.num_pdfs)
-    paths = first_paths(lang, data, model.transitions)
+    last = int(options.number("num_iters"))
+    floor, min_occupancy = options.number("min_variance"), options.number("min_occupancy")
+    growth = Growth(*map(options.number, Growth._fields))
+    speech, silence = (iter(options.numbers(f"{group}_sizes")) for group in ("speech", "silence"))
 
-    for step in schedule(config):
-        if step.realign:
+    for number in range(1, last + 1):
+        if number in options.numbers("realign_iters"):
             paths = aligner.best(model, data.feats)
         ids = np.concatenate(list(paths.values()))
         counts = np.bincount(ids, minlength=hmms.num_transition_ids + 1)
@@ -39,18 +38,10 @@ def train(lang: Lang, data: TrainingSet, config: ModelConfig, out: Path) -> None
         members = np.split(np.argsort(pdfs, kind="stable"), np.cumsum(occupancy)[:-1])
         frames = np.concatenate([data.feats[utt] for utt in paths])
         mixtures = [
-            mixture.reestimate(frames[rows], config.variance_floor, MIN_OCCUPANCY)
+            mixture.reestimate(frames[rows], floor, min_occupancy)
             for mixture, rows in zip(model.mixtures, members, strict=True)
         ]
-        updated = Model(wheel.from_transition_model(hmms, lang.topology), mixtures)
-        model = updated.split(occupancy, step.gaussians, step.silence_gaussians)
-
-    log.info(
-        "Trained %d Gaussians in %d states on %d frames of %d utterances",
-        sum(len(mixture.weights) for mixture in updated.mixtures),
-        updated.num_pdfs,
-        len(frames),
-        len(paths),
-    )
-    wheel.write_tree(tree, out / "tree")
-    write_final(updated, data.scale, out)
+        model = Model(wheel.from_transition_model(hmms, lang.topology), mixtures)
+        if number < last:
+            model = model.split(occupancy, next(speech, 1), next(silence, 1), growth)
+    return model

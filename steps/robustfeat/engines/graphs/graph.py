@@ -9,14 +9,14 @@ import kaldifst
 import numpy as np
 from numpy.typing import NDArray
 
-from robustfeat.engines.datatypes import SELF_LOOP_SCALE, TRANSITION_SCALE
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.models import wheel
 from robustfeat.engines.models.gmm import read_model
+from robustfeat.engines.script_options import ScriptOptions
 from robustfeat.io.atomic import atomic_file
 
 
-def make_graph(lang: Lang, model_dir: Path) -> None:
+def make_graph(lang: Lang, model_dir: Path, options: ScriptOptions) -> None:
     """Write HCLG.fst and words.txt (Mohri, Pereira and Riley's construction, as Kaldi does it)."""
     transitions = read_model(model_dir / "final.mdl").transitions
     tree = wheel.read_tree(model_dir / "tree", transitions.topology)
@@ -29,18 +29,18 @@ def make_graph(lang: Lang, model_dir: Path) -> None:
         lang.disambig, tree.context_width, tree.central_position, lg
     )
     kaldifst.arcsort(clg, "ilabel")
-    h, disambig = khg.get_h_transducer(
-        contexts, tree, hmms, khg.HTransducerConfig(transition_scale=TRANSITION_SCALE)
-    )
+    config = khg.HTransducerConfig(transition_scale=options.number("transition_scale"))
+    h, disambig = khg.get_h_transducer(contexts, tree, hmms, config)
     kaldifst.arcsort(h, "olabel")
     arcs = Arcs(_determinised(h, clg))
     hclg = arcs.build(np.where(np.isin(arcs.inputs, disambig), 0, arcs.inputs))
     kaldifst.minimize_encoded(hclg)
-    hclg = khg.add_self_loops(SELF_LOOP_SCALE, [], True, hmms, hclg)
+    hclg = khg.add_self_loops(options.number("self_loop_scale"), [], True, hmms, hclg)
 
-    with atomic_file(model_dir / "words.txt", "wb") as file:
-        file.write((lang.path / "words.txt").read_bytes())
-    wheel.write_fst(hclg, model_dir / "HCLG.fst")
+    files = {"words.txt": (lang.path / "words.txt").read_bytes(), "HCLG.fst": wheel.fst_bytes(hclg)}
+    for name, content in files.items():
+        with atomic_file(model_dir / name, "wb") as file:
+            file.write(content)
 
 
 def _determinised(left: Any, right: Any) -> Any:
@@ -49,6 +49,7 @@ def _determinised(left: Any, right: Any) -> Any:
     return fst
 
 
+Labels = NDArray[np.integer[Any]]
 Weights = tuple[NDArray[np.float64], NDArray[np.float64]]  # of the arcs; of ending in each state
 
 
@@ -73,10 +74,16 @@ class Arcs:
         share = (self.words > 0) + self._unpaid[self.sources] - self._unpaid[self.targets]
         return scale * self.costs + penalty * share, scale * self.finals + penalty * self._unpaid
 
-    def build(self, inputs: NDArray[np.int32], weights: Weights | None = None) -> Any:
-        """The FST with these input labels and weights."""
+    def words_on(self, arcs: NDArray[np.intp]) -> list[int]:
+        labels = self.words[arcs]
+        return labels[labels > 0].tolist()
+
+    def build(
+        self, inputs: Labels, weights: Weights | None = None, outputs: Labels | None = None
+    ) -> Any:
+        """The FST with these labels and weights."""
         costs, finals = weights or (self.costs, self.finals)
-        columns = inputs, self.words, costs, self.targets
+        columns = inputs, self.words if outputs is None else outputs, costs, self.targets
         fst = kaldifst.StdVectorFst()
         for final in finals.tolist():
             fst.set_final(fst.add_state(), final)

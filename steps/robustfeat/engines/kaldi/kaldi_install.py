@@ -4,13 +4,14 @@ import asyncio
 import logging
 import os
 import platform
+import re
 import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from robustfeat.engines.kaldi.kaldi_programs import (
     INSTALLED_MARK,
-    installed_folder,
+    environment,
     missing_programs,
     user_has_kaldi,
 )
@@ -27,22 +28,36 @@ _OTHER_WAYS = (
     "Or build Kaldi yourself and set KALDI_ROOT. The small tasks also run without Kaldi's "
     "programs: pass --engine embedded."
 )
+# Words in py-rattler's errors, which have no types for these causes, and the advice for each.
+_CAUSES = {
+    r"\block\b": "The installer needs file locks (flock), and this file system has none. Set "
+    "TMPDIR to a folder on a local disk.",
+    "certificate": "The server's certificate is not trusted. Name the file of your site's "
+    "certificates in REQUESTS_CA_BUNDLE.",
+    "proxy|tunnel": "The proxy refused the request. Check HTTPS_PROXY, and its user and password.",
+    "space left|quota": "Free some space, or set TMPDIR and ROBUSTFEAT_CACHE to larger disks.",
+    "": f"Check the network, or name a mirror of conda-forge in {CHANNEL_VARIABLE}.",
+}
 
 
-def ensure_kaldi() -> None:
-    """Install Kaldi's programs if none are found. A user's own Kaldi is never replaced."""
-    if not (missing := missing_programs()):
+def ensure_kaldi(*more: str) -> None:
+    """Install Kaldi's programs if none are found. A user's own Kaldi is never replaced.
+
+    more: programs that are needed besides those of the engine's scripts.
+    """
+    if not (missing := missing_programs(*more)):
         return
     if user_has_kaldi():
         raise UserError(
             f"your Kaldi lacks these programs: {', '.join(missing)}.\nBuild them, or take that "
             "Kaldi out of KALDI_ROOT and PATH so that the recipe installs its own."
         )
-    if named := os.environ.get("KALDI_ROOT"):
+    settings = environment()
+    if named := settings.get("KALDI_ROOT"):
         log.warning("KALDI_ROOT is %s, but there are no programs in its src/*bin.", named)
-    folder = installed_folder()
+    folder = Path(settings["ROBUSTFEAT_CACHE"], "kaldi")
     with locked(folder.parent):
-        if missing_programs():  # another run may have installed them while this one waited
+        if missing_programs(*more):  # another run may have installed them while this one waited
             log.info(
                 "Kaldi's programs were not found. Installing conda-forge's Kaldi %s in %s, once.",
                 VERSION,
@@ -56,7 +71,8 @@ def _install(folder: Path) -> None:
     if folder.exists() and any(folder.iterdir()) and not (folder / INSTALLED_MARK).exists():
         raise UserError(f"{folder} holds files that the recipe did not install.\nMove it aside.")
     with atomic_dir(folder) as staging:
-        with TemporaryDirectory(dir=staging) as downloads:
+        # Not beside the folder: py-rattler locks its downloads, and shared disks may have no locks.
+        with TemporaryDirectory() as downloads:
             asyncio.run(_solve_and_install(staging, Path(downloads)))
         _check_that_it_runs(staging / "bin/tree-info")
         (staging / INSTALLED_MARK).write_text(f"kaldi {VERSION}\n")
@@ -66,6 +82,9 @@ async def _solve_and_install(prefix: Path, downloads: Path) -> None:
     import rattler
     from rattler.exceptions import SolverError
 
+    if bundle := os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE"):
+        # Our other downloads trust these certificates. py-rattler reads only OpenSSL's variables.
+        os.environ["SSL_CERT_DIR" if os.path.isdir(bundle) else "SSL_CERT_FILE"] = bundle
     channel = os.environ.get(CHANNEL_VARIABLE) or "conda-forge"
     try:
         records = await rattler.solve(
@@ -84,10 +103,11 @@ async def _solve_and_install(prefix: Path, downloads: Path) -> None:
             f"Use a Linux machine. {_OTHER_WAYS}"
         ) from None
     except Exception as error:  # rattler's errors share no base class
-        reason = str(error).strip().partition("\n")[0]
+        reason = ": ".join(str(error).strip().split("\nCaused by: "))
+        said = re.sub(r"\S*/\S*", "", reason)  # an address or a path may hold any word
+        advice = next(text for words, text in _CAUSES.items() if re.search(words, said))
         raise UserError(
-            f"cannot install Kaldi from {channel}: {reason}\nCheck the network and the free disk "
-            f"space, or name a mirror of conda-forge in {CHANNEL_VARIABLE}. {_OTHER_WAYS}"
+            f"cannot install Kaldi from {channel}: {reason}\n{advice} {_OTHER_WAYS}"
         ) from None
 
 

@@ -1,13 +1,16 @@
-"""Finding Kaldi's programs, and running the `steps/*.sh` scripts that pipe them."""
+"""Running Kaldi's programs. They are wherever the recipe's path.sh finds them."""
 
-import hashlib
 import os
 import re
 import shutil
 import subprocess
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from robustfeat.engines.script_options import script_path
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root
 
@@ -22,101 +25,69 @@ SCRIPTS = {
 }
 _NEEDED = sorted({program for programs in SCRIPTS.values() for program in programs.split()})
 INSTALLED_MARK = ".installed-by-robustfeat"  # beside the bin folder of a Kaldi that we installed
+_PRINT_ENVIRONMENT = (
+    '. "$0" >&2; for name in $(compgen -e); do printf "%s=%s\\0" "$name" "${!name}"; done'
+)
 _SHOWN_LINES = 12
 
 
-def installed_folder() -> Path:
-    """Where the recipe keeps a Kaldi that it installed. path.sh names the same place."""
-    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(
-        os.environ.get("ROBUSTFEAT_CACHE") or Path(caches, "robustfeat"), "kaldi"
-    ).absolute()
+def environment() -> dict[str, str]:
+    """Ours, as it is after sourcing path.sh."""
+    path_sh = recipe_root() / "path.sh"
+    command = [shutil.which("bash") or "/bin/bash", "-c", _PRINT_ENVIRONMENT, str(path_sh)]
+    printed = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
+    return dict(os.environ) | dict(re.findall("(\\w+)=([^\0]*)", os.fsdecode(printed)))
 
 
-def missing_programs(*, users_only: bool = False) -> list[str]:
-    """Those that the scripts need, but that are not found.
+def find_programs(*more: str) -> dict[str, str | None]:
+    """The place of each program that the scripts need, and of `more`."""
+    path = environment()["PATH"]
+    return {program: shutil.which(program, path=path) for program in (*_NEEDED, *more)}
 
-    users_only: leave out a Kaldi that the recipe installed.
-    """
-    path = os.pathsep.join(_users_folders() if users_only else _folders())
-    return [program for program in _NEEDED if not shutil.which(program, path=path)]
+
+def missing_programs(*more: str) -> list[str]:
+    return [program for program, place in find_programs(*more).items() if not place]
 
 
 def user_has_kaldi() -> bool:
-    """Whether a Kaldi of the user's is there, whole or not. OpenFst alone does not count."""
-    path = os.pathsep.join(_users_folders())
-    return any(shutil.which(name, path=path) for name in _NEEDED if name.startswith("gmm-"))
-
-
-def program_folders() -> list[str]:
-    """The folders in which the scripts' programs are found."""
-    path = os.pathsep.join(_folders())
-    found = {os.path.dirname(shutil.which(program, path=path) or "") for program in _NEEDED}
-    return [folder for folder in dict.fromkeys(_folders()) if folder in found]
-
-
-def environment() -> dict[str, str]:
-    """Ours, with Kaldi's programs on PATH."""
-    return {**os.environ, "PATH": os.pathsep.join(_folders())}
-
-
-def _users_folders() -> list[str]:
-    """KALDI_ROOT's folders of programs, then PATH without any Kaldi that the recipe installed."""
-    folders = []
-    if named := os.environ.get("KALDI_ROOT"):
-        root = Path(named).absolute()
-        folders = [*sorted(root.glob("src/*bin")), root / "tools/openfst/bin"]
-    return [*map(str, folders), *(f for f in os.get_exec_path() if not _is_installed(f))]
-
-
-def _folders() -> list[str]:
-    """The user's Kaldi comes first. Without one, ours does, ahead of any stray OpenFst."""
-    on_path = list(filter(_is_installed, os.get_exec_path()))
-    if user_has_kaldi():
-        return [*_users_folders(), *on_path]
-    in_cache = filter(_is_installed, [str(installed_folder() / "bin")])
-    return [*in_cache, *on_path, *_users_folders()]
-
-
-def _is_installed(folder: str) -> bool:
-    return os.path.exists(os.path.join(folder, os.pardir, INSTALLED_MARK))
+    """Whether the Kaldi in use is the user's own, whole or not. OpenFst alone does not count."""
+    place = find_programs()["gmm-est"]
+    return bool(place and not Path(place).parent.with_name(INSTALLED_MARK).exists())
 
 
 def version() -> str:
-    """Kaldi's version, and a digest of the scripts, which users may edit."""
     # There is no --version, but each message carries it, such as the complaint at an empty tree.
-    said = subprocess.run(
-        ["tree-info", os.devnull], env=environment(), capture_output=True, check=False
-    ).stderr.decode(errors="replace")
-    found = re.search(r"\(tree-info(?:\[(.*?)\])?:", said)
-    if not found:
+    said = run(["tree-info", os.devnull], label=None).stderr
+    if not (found := re.search(r"\(tree-info(?:\[(.*?)\])?:", said)):
         raise UserError(
             f"Kaldi's tree-info was found, but does not run:\n{said.strip()}\n"
             "Repair the Kaldi installation, or pass --engine embedded."
         )
-    digest = hashlib.sha256(b"".join(_script(name).read_bytes() for name in SCRIPTS))
-    return f"Kaldi {found[1] or 'unversioned'}, steps {digest.hexdigest()[:8]}"
+    return f"Kaldi {found[1] or 'unversioned'}"
 
 
-def script_command(name: str, *arguments: object, **options: object) -> list[str]:
-    words = [f"--{option.replace('_', '-')}={value}" for option, value in options.items()]
-    return ["bash", str(_script(name)), *words, "--", *map(str, arguments)]
-
-
-def run_script(name: str, *arguments: object, **options: object) -> str:
-    """Run one of the scripts, and return its log."""
+def run(
+    command: Sequence[str], label: str | None, cwd: Path | None = None
+) -> subprocess.CompletedProcess[str]:
+    """Run a command. If it fails, the error names the script `label`; None lets it fail."""
     done = subprocess.run(
-        script_command(name, *arguments, **options),
+        command,
+        cwd=cwd,
         env=environment(),
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        check=False,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
     )
-    said = done.stdout.decode(errors="replace")
-    if done.returncode:
-        raise script_failure(name, said.splitlines())
-    return said
+    if done.returncode and label:
+        raise script_failure(label, done.stderr.splitlines())
+    return done
+
+
+def run_script(name: str, *arguments: object, cwd: Path | None = None, **options: object) -> str:
+    """Run a script of `steps/`, and return its log."""
+    words = [f"--{option.replace('_', '-')}={value}" for option, value in options.items()]
+    return run(["bash", str(script_path(name)), *words, *map(str, arguments)], name, cwd).stderr
 
 
 def script_failure(name: str, log: Sequence[str]) -> UserError:
@@ -126,5 +97,17 @@ def script_failure(name: str, log: Sequence[str]) -> UserError:
     return UserError("\n  ".join([f"steps/{name} failed:", *lines]))
 
 
-def _script(name: str) -> Path:
-    return recipe_root() / "steps" / name
+@contextmanager
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="robustfeat-", dir=parent) as folder:
+        yield Path(folder).absolute()
+
+
+def write_table(path: Path, entries: Iterable[tuple[str, Any]]) -> str:
+    """Write arrays for a program to read, and return their rspecifier."""
+    from robustfeat.io.ark import ark_writer
+
+    with ark_writer(path) as write:
+        for key, array in entries:
+            write(key, array)
+    return f"ark:{path}"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,13 @@ from robustfeat.engines.models.perturbation import deviates
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
 
-MIN_SPLIT_COUNT = 20.0  # frames per Gaussian that a state needs to grow (Kaldi's --min-count)
-OCCUPANCY_POWER = 0.25  # a state's share of the Gaussians goes as its frames to this (--power)
+
+class Growth(NamedTuple):
+    """How Gaussians are split. steps/train_gmm.sh explains these options."""
+
+    min_count: float
+    power: float
+    perturb_factor: float
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,9 @@ class Model:
             raise ValueError(f"weights {streams.shape} do not divide features {feats.shape}")
         return self._scorer(feats, streams)
 
-    def split(self, occupancy: ArrayLike, gaussians: float, silence_gaussians: int) -> "Model":
+    def split(
+        self, occupancy: ArrayLike, gaussians: float, silence_gaussians: float, growth: Growth
+    ) -> "Model":
         """Grow to these average sizes, given each pdf's frames. Silence has its own budget."""
         frames = np.asarray(occupancy, dtype=np.float64)
         silent = np.zeros(self.num_pdfs, dtype=bool)
@@ -64,10 +72,9 @@ class Model:
         grown = list(self.mixtures)
         for group, average in ((silent, silence_gaussians), (~silent, gaussians)):
             draws = deviates()
-            for pdf, size in zip(
-                np.flatnonzero(group), _allot(frames[group], average), strict=True
-            ):
-                grown[pdf] = grown[pdf].split(size, draws)
+            sizes = _allot(frames[group], average, growth)
+            for pdf, size in zip(np.flatnonzero(group), sizes, strict=True):
+                grown[pdf] = grown[pdf].split(size, draws, growth.perturb_factor)
         return Model(self.transitions, grown)
 
     def floored(self, lowest: Array) -> "Model":
@@ -82,14 +89,14 @@ class Model:
         return Model(self.transitions, mixtures)
 
 
-def _allot(frames: Array, average: float) -> list[int]:
+def _allot(frames: Array, average: float, growth: Growth) -> list[int]:
     """Add Gaussians one at a time, each to the state that is furthest below its share."""
-    shares, sizes = frames**OCCUPANCY_POWER, [1] * len(frames)
+    shares, sizes = frames**growth.power, [1] * len(frames)
     queue = sorted((-share, state) for state, share in enumerate(shares))
     spare = int(average * len(sizes) + 0.5) - len(sizes)
     while queue and spare > 0:
         _, state = heapq.heappop(queue)
-        if frames[state] > MIN_SPLIT_COUNT * (sizes[state] + 1):
+        if frames[state] > growth.min_count * (sizes[state] + 1):
             sizes[state] += 1
             spare -= 1
             heapq.heappush(queue, (-shares[state] / sizes[state], state))

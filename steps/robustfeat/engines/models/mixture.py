@@ -10,8 +10,6 @@ from robustfeat.engines.datatypes import Matrix
 
 Array = NDArray[np.float64]
 
-_PERTURBATION = 0.2  # deviations between a split mean and each of its halves
-
 
 class Mixture(NamedTuple):
     weights: Array  # (gaussians,)
@@ -42,13 +40,13 @@ class Mixture(NamedTuple):
         variances = np.maximum(shares @ squares - means**2, variance_floor)
         return Mixture(counts[kept] / counts[kept].sum(), means + centre, variances)
 
-    def split(self, size: int, deviates: Iterator[float]) -> "Mixture":
-        """Halve the heaviest Gaussian until there are `size`."""
+    def split(self, size: int, deviates: Iterator[float], shift: float) -> "Mixture":
+        """Halve the heaviest Gaussian until there are `size`. Halves move `shift` deviations."""
         weights, means, variances = (list(part) for part in self)
         while len(weights) < size:
             heaviest = int(np.argmax(weights))
             direction = np.fromiter(deviates, np.float64, len(means[0]))
-            step = _PERTURBATION * direction * np.sqrt(variances[heaviest])
+            step = shift * direction * np.sqrt(variances[heaviest])
             weights[heaviest] /= 2
             weights.append(weights[heaviest])
             means.append(means[heaviest] + step)

@@ -83,12 +83,11 @@ def read_fst(path: Path) -> Any:
     return fst
 
 
-def write_fst(fst: Any, path: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder, atomic_file(path, "wb") as file:
-        written = Path(folder, path.name)
-        if not fst.write(str(written)):
-            raise OSError(f"could not write {written}")
-        file.write(written.read_bytes())
+def fst_bytes(fst: Any) -> bytes:
+    with tempfile.NamedTemporaryFile() as file:
+        if not fst.write(file.name):
+            raise OSError(f"could not write {file.name}")
+        return file.read()
 
 
 class BestPath(NamedTuple):
@@ -98,6 +97,9 @@ class BestPath(NamedTuple):
     complete: bool  # ends in a final state
 
 
+NO_PATH = BestPath([], [], np.inf, False)
+
+
 def best_path(fst: Any, scores: Matrix, beam: float, max_active: int = 2**31 - 1) -> BestPath:
     """Kaldi's FasterDecoder, over log-likelihoods whose column i is for input label i + 1."""
     options = khg.FasterDecoderOptions(beam=beam, max_active=max_active, min_active=0)
@@ -105,6 +107,6 @@ def best_path(fst: Any, scores: Matrix, beam: float, max_active: int = 2**31 - 1
     decoder.decode(khg.DecodableCtc(scores))
     found, path = decoder.get_best_path()
     if not found:
-        return BestPath([], [], np.inf, False)
+        return NO_PATH
     _, inputs, words, weight = kaldifst.get_linear_symbol_sequence(path)
     return BestPath(inputs, words, weight.value1 + weight.value2, decoder.reached_final())

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from robustfeat.engines.config import DecodeSetting, ModelConfig
 from robustfeat.engines.datatypes import Transcripts
+from robustfeat.engines.script_options import ScriptOptions
 
 
 class Axis(NamedTuple):
@@ -45,8 +46,16 @@ def tune(
     A word loop has only the penalty to tune. With a language model, each weight is judged at its
     own best penalty: the two trade against each other, so changing one at a time gets stuck.
     `near`, the best setting of a similar model, narrows the range that is tried first.
+    A penalty or a weight that is written at the top of steps/decode.sh is not tuned.
     """
+    script = ScriptOptions("decode.sh")
     errors: dict[DecodeSetting, int] = {}
+
+    def choose(option: str, axis: Axis, count: Callable[[Sequence[float]], list[int]]) -> float:
+        if option in script:
+            fixed = script.number(option)
+            axis = Axis((fixed,), fixed, fixed, 0)
+        return search_axis(axis, count)
 
     def best_penalty(axis: Axis, lm_weight: float) -> DecodeSetting:
         def count(penalties: Sequence[float]) -> list[int]:
@@ -55,17 +64,18 @@ def tune(
                 errors.update(zip(new, map(count_errors, decode(new)), strict=True))
             return [errors[setting] for setting in settings]
 
-        return DecodeSetting(search_axis(axis, count), lm_weight)
+        return DecodeSetting(choose("penalty", axis, count), lm_weight)
 
     def count_weights(weights: Sequence[float]) -> list[int]:
         return [errors[best_penalty(PENALTY_WITH_LM, weight)] for weight in weights]
 
     if config.grammar == "loop":
         penalties = PENALTY.around(near.penalty, 2) if near else PENALTY
-        best = best_penalty(penalties, DecodeSetting().lm_weight)
+        loop = ScriptOptions("decode.sh", lm_weight=DecodeSetting().lm_weight)
+        best = best_penalty(penalties, loop.number("lm_weight"))
     else:
         weights = LM_WEIGHT.around(near.lm_weight, 1) if near else LM_WEIGHT
-        best = best_penalty(PENALTY_WITH_LM, search_axis(weights, count_weights))
+        best = best_penalty(PENALTY_WITH_LM, choose("lm_weight", weights, count_weights))
     return Tuning(best, sorted(errors.items()))
 
 
