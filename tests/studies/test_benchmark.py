@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +11,11 @@ import robustfeat
 from robustfeat.errors import UserError
 from robustfeat.frontend.steps import peer_denoisers
 from robustfeat.io.audio import AudioOptions
+from robustfeat.studies.figures import read_figures
 from robustfeat.studies.speed import peers, timing
 from robustfeat.studies.speed.material import prepare
 from robustfeat.studies.speed.report import Row, at_least, at_most, table
+from robustfeat.studies.speed.targets import CONTESTS
 from robustfeat.studies.speed.timing import Cost
 from speechlike import speechlike, write_data_dir
 
@@ -25,48 +28,53 @@ def one_pass(monkeypatch):
     monkeypatch.setattr(timing, "_LEAST_SECONDS", 0)
 
 
-def rows_of(text):
-    lines = [line.strip("|").split("|") for line in text.splitlines() if line.startswith("|")]
-    return [[cell.strip() for cell in line] for line in lines[2:]]
+@pytest.fixture
+def tables(cli, tmp_path):
+    """Run the command, and give the tables that it saved."""
+
+    def run(*args):
+        result = cli(*args, "--save", tmp_path / "speed.json")
+        assert result.code == 0, result.err
+        return read_figures(tmp_path / "speed.json")
+
+    return run
 
 
-def test_peers_that_are_not_installed_are_listed_as_absent(cli, monkeypatch, tmp_path):
+def test_peers_that_are_not_installed_are_listed_as_absent(tables, monkeypatch, tmp_path):
     monkeypatch.delenv("KALDI_ROOT", raising=False)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("ROBUSTFEAT_CACHE", str(tmp_path))  # hides the Kaldi that we install
     monkeypatch.setitem(sys.modules, "kaldi_native_fbank", None)
-    result = cli(*QUICK, "--rows", "kaldi-mfcc")
-    whole, native, ffts, memory = rows_of(result.out)
+    whole, native, ffts, memory = tables(*QUICK, "--rows", "kaldi-mfcc")[0].rows
     assert whole[4:] == ["compute-mfcc-feats", "absent", "", "", "", "≥ 3: not judged"]
     assert native[4:6] == ["kaldi-native-fbank", "absent"]
     assert ffts[5].endswith("×") and float(ffts[8]) >= 0
     assert memory[9].startswith("≤ 300 MB")
 
 
-def test_it_fits_systems_and_runs_kaldi_on_a_users_audio(cli, kaldi, tmp_path):
+def test_it_fits_systems_and_runs_kaldi_on_a_users_audio(tables, kaldi, tmp_path):
     write_data_dir(tmp_path / "data", rate=16000)
-    result = cli(*SHORT, "--rows", "pca2,mra-ss", str(tmp_path / "data"))
-    assert "16000 Hz" in result.out
-    fitted, packets, _ = rows_of(result.out)
-    assert fitted[0] == "`pca2`, whole process" and fitted[5].endswith("×") and not fitted[9]
+    (found,) = tables(*SHORT, "--rows", "pca2,mra-ss", str(tmp_path / "data"))
+    assert "16000 Hz" in found.setting
+    fitted, packets, _ = found.rows
+    assert fitted[0] == "pca2" and fitted[5].endswith("×") and not fitted[9]
     assert packets[9].startswith("≥ 1: ")
 
 
-def test_the_default_is_real_speech_at_two_rates_with_the_targets_of_each(cli, mirror):
-    result = cli(*SHORT, "--mirror", mirror, "--rows", "heq")
-    _, wide, narrow = result.out.split("AN4's speech at ")
-    assert wide.startswith("16000 Hz") and rows_of(wide)[0][9].startswith("≥ 3: ")
-    assert narrow.startswith("8000 Hz") and rows_of(narrow)[0][9].startswith("≥ 1: ")
+def test_the_default_is_real_speech_at_two_rates_with_the_targets_of_each(tables, mirror):
+    wide, narrow = tables(*SHORT, "--mirror", mirror, "--rows", "heq")
+    assert "AN4's speech at 16000 Hz" in wide.setting and wide.rows[0][9].startswith("≥ 3: ")
+    assert "AN4's speech at 8000 Hz" in narrow.setting and narrow.rows[0][9].startswith("≥ 1: ")
 
 
 def test_each_of_kaldis_systems_meets_its_own_program_under_the_same_options(
-    cli, kaldi, monkeypatch
+    tables, kaldi, monkeypatch
 ):
     commands = []
     monkeypatch.setattr(
         timing, "of_processes", lambda given, *_: commands.extend(given) or Cost(1, 1)
     )
-    rows = rows_of(cli(*QUICK, "--rows", "compute-plp-feats").out)
+    rows = tables(*QUICK, "--rows", "compute-plp-feats")[0].rows
     assert [row[4] for row in rows[:3]] == ["compute-plp-feats"] * 3
     timed = commands[3:]  # after one run of each of ours, on one file
     for theirs, ours in zip(timed[::2], timed[1::2], strict=True):
@@ -75,15 +83,15 @@ def test_each_of_kaldis_systems_meets_its_own_program_under_the_same_options(
     assert len({tuple(command) for command in timed}) == 6
 
 
-def test_an_outside_peer_gets_its_own_shorter_list(cli, tmp_path):
+def test_an_outside_peer_gets_its_own_shorter_list(tables, tmp_path):
     peer = f"counter=(wc -l < {{wavs}}; echo {{rate}}) > '{tmp_path}/seen' && touch {{ark}}"
-    result = cli(*QUICK, "--rows", "mra-ss", "--peer", peer, "--peer-minutes", "0.001")
-    assert rows_of(result.out)[-1][0].startswith("counter (not ours), on ")
+    (found,) = tables(*QUICK, "--rows", "mra-ss", "--peer", peer, "--peer-minutes", "0.001")
+    assert found.rows[-1][0].startswith("counter (not ours), on ")
     assert (tmp_path / "seen").read_text().split() == ["1", "8000"]
 
 
-def test_two_jobs_and_start_up(cli):
-    rows = rows_of(cli(*QUICK, "--rows", "two-jobs,start-up").out)
+def test_two_jobs_and_start_up(tables):
+    rows = tables(*QUICK, "--rows", "two-jobs,start-up")[0].rows
     targets = [row[9].partition(":")[0] for row in rows]
     assert targets == ["≥ 1.8", "", "≤ 0.2 s", "≤ 1 s", ""]
 
@@ -148,12 +156,19 @@ def test_the_table_gives_speeds_and_verdicts():
         Row("a", Cost(2, 4, 95_400_000), 24_690, "b", Cost(5, 5), 2.5, at_least(2.5, 3)),
         Row("c", Cost(0.1, 0.125), target=at_most(0.125, 0.2, "s")),
     ]
-    assert rows_of(table(rows)) == [
+    assert table(rows, 8000, "").rows == [
         ["a", "12,300×", "6,170×", "95", "b", "4,940×", "4,940×", "", "2.50", "≥ 3: MISSED"],
         ["c", "0.10 s", "0.12 s", "", "", "", "", "", "", "≤ 0.2 s: met"],
     ]
 
 
 def test_a_small_ratio_keeps_its_digits():
-    (row,) = rows_of(table([Row("a", Cost(250, 250), 100, "b", Cost(1, 1), 0.004)]))
+    (row,) = table([Row("a", Cost(250, 250), 100, "b", Cost(1, 1), 0.004)], 8000, "").rows
     assert float(row[8]) == 0.004
+
+
+def test_a_new_run_replaces_the_manuals_row_of_every_contest():
+    stored = read_figures(Path(__file__).parents[2] / "docs/results/speed.json")
+    titles = [contest.title for contest in CONTESTS]
+    assert len(set(titles)) == len(titles)
+    assert set(titles) <= {row[0] for each in stored for row in each.rows}

@@ -7,6 +7,7 @@ from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.scoring.bootstrap import Sample
 from robustfeat.scoring.counts import count_errors
+from robustfeat.studies.figures import read_figures
 from robustfeat.studies.papers.claims import CLAIMS, choose_claims
 from robustfeat.studies.papers.verdicts import Gain, relative_gain
 
@@ -69,11 +70,12 @@ def test_gains_at_several_snrs_are_averaged_and_need_errors_at_each():
 def test_the_command_on_a_tiny_corpus(recipe):
     (recipe.folder / "small.yaml").write_text(SMALL)
     options = ["--corpus=small.yaml", "--engine=embedded", "--nj=1"]
-    done = recipe.robustfeat("replicate", "--claims=tdq,wvd", *options)
+    done = recipe.robustfeat("replicate", "--claims=tdq,wvd", "--save=claims.json", *options)
     assert "lacks the noise or the SNRs of: wvd against mfcc" in done.stderr
-    page = (recipe.folder / "exp/small/REPLICATION.md").read_text()
-    assert "SYNTHETIC" in page and "tied back end" in page
-    tuned, untuned = (line.split(" | ") for line in page.splitlines() if "tdq against" in line)
+    tables = read_figures(recipe.folder / "claims.json")
+    assert "SYNTHETIC" in tables[0].setting and "tied back end" in tables[0].setting
+    (tuned,), (untuned,) = (table.rows for table in tables)
+    assert "tdq against mfcc28" in done.stdout
     assert tuned[1:3] == ["white, 10 dB, without insertions", "18.0"]
     assert untuned[1].endswith("no penalty") and float(untuned[3]) >= 0
     ref = read_transcripts(recipe.folder / "data/small/test_A_white_10/text")

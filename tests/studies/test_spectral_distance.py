@@ -88,7 +88,8 @@ def test_the_command_prints_both_tables_and_draws_them(cli, data):
     ],
 )
 def test_bad_options_are_explained(cli, data, options, message):
-    result = cli("spectral-distance", "--noise", "white", *options, data)
+    noise = ["--noise", "white"] * ("--noise" not in options)
+    result = cli("spectral-distance", *noise, *options, data)
     assert result.code != 0
     assert message in result.err
 

@@ -30,7 +30,7 @@ def figures(errors):
     (table,) = split_tables(
         SplitResults(setting="", reference="old", errors=errors, systems=systems)
     )
-    assert len(table.header) == len(table.groups) == len(table.rows[0])
+    assert len(table.columns) == len(table.rows[0])
     return " ".join(table.rows[0])
 
 

@@ -57,6 +57,7 @@ COMMANDS = {
         "splits": "compare systems over random splits of a corpus",
         "spectral-distance": "how near q-LSMN brings noisy spectra to clean ones",
         "voicing-accuracy": "the voicing classifier's accuracy at each SNR",
+        "figures": "print or save figures, and fill them into the manual",
     },
 }
 

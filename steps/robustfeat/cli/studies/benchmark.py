@@ -4,11 +4,11 @@
   robustfeat benchmark --hours 1 --rows kaldi-mfcc,pncc,start-up data/train
   robustfeat benchmark --rows robust2 --peer 'mine=python my_features.py {wavs} {ark}'
 
-Prints Markdown tables: by default one for AN4's speech at 16 kHz and one at 8 kHz.
+By default it prints one table for AN4's speech at 16 kHz and one at 8 kHz.
 Speeds are multiples of real time on one core, and ratios compare CPU time. A peer that is not
 installed is listed as absent. `robustfeat install-kaldi` installs Kaldi, unless KALDI_ROOT or PATH
 leads to one, and the package's extra `benchmark` installs the other libraries. The neural peers
-need what docs/methods/pretrained.md lists. Files go to TMPDIR.
+need what docs/results.md lists. Files go to TMPDIR.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import os
 from pathlib import Path
 
 from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 
 
@@ -63,16 +64,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of audio, for each --peer (default: 10)",
     )
     add_audio_options(parser)
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.studies.speed.benchmark import benchmark
     from robustfeat.studies.speed.peers import Outside
 
     if args.synthetic and args.data:
         raise UserError(f"--synthetic leaves no use for {args.data}.\nGive one or the other.")
     rows = None if args.rows is None else [name.strip() for name in args.rows.split(",")]
-    report = benchmark(
+    yield from benchmark(
         args.data,
         audio_options(args),
         args.hours,
@@ -83,4 +86,3 @@ def run(args: argparse.Namespace) -> None:
         outside=[Outside.parse(text) for text in args.peer],
         outside_minutes=args.peer_minutes,
     )
-    print(report)

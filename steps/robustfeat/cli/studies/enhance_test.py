@@ -4,7 +4,7 @@
     data/an4-rooms/test_clean data/an4-rooms/test_B_changing_5
 
 The recogniser is neither retrained nor tuned again, and hears each utterance by itself.
-See docs/enhance.md.
+See docs/results.md.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 
 if TYPE_CHECKING:
@@ -43,12 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--every", type=int, default=1, metavar="N", help="use only every Nth utterance")
     add_audio_options(parser)
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.frontend.enhancer import check_strength, denoise
     from robustfeat.frontend.steps.peer_denoisers import denoise_by
-    from robustfeat.scoring.table import to_text
     from robustfeat.studies.enhancers.enhancer_trial import enhancer_trial
     from robustfeat.studies.enhancers.recognisers import RATE, open_recogniser
     from robustfeat.studies.enhancers.triphones import TriphoneRecogniser
@@ -72,5 +74,4 @@ def run(args: argparse.Namespace) -> None:
         rate = triphones.rate
     else:
         recognise, rate = open_recogniser(args.recogniser, args.lang), RATE
-    table = enhancer_trial(recognise, enhancers, args.data, args.every, audio_options(args), rate)
-    print(to_text(table))
+    yield enhancer_trial(recognise, enhancers, args.data, args.every, audio_options(args), rate)

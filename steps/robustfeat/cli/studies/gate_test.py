@@ -6,12 +6,18 @@
 The trainings of one system are compared with each other, so every failure is a false alarm.
 n trainings give n (n - 1) pairs, which are far from independent. The loss that is caught with K
 repeats needs 2 K trainings.
+
+  robustfeat gate-test exp/digits --simulate rcmvn-energy rcmvn
+
+This measures the gate where both sides have one model. Each trial swaps two systems of like WER on
+a random half of the source utterances, and then adds errors at random.
 """
 
 import argparse
 from pathlib import Path
 
 from robustfeat.cli.compare import add_tolerance_option
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 
 
@@ -26,22 +32,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="systems that differ only by harmless edits, and count as trainings of one; a name "
         "may hold *, and the option may be repeated",
     )
+    add("--simulate", nargs=2, metavar="SYSTEM", help="simulate fixed models from these two")
+    add("--trials", type=int, default=200, metavar="N", help="of --simulate (default: 200)")
     add_tolerance_option(parser)
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.scoring.results import read_results
-    from robustfeat.scoring.table import to_text
-    from robustfeat.studies.gate import false_alarms
+    from robustfeat.studies.gate import false_alarms, power
 
     runs = [read_results(path) for path in args.runs]
-    false_alarms.check_patterns(runs, args.alike)
-    families = [family for run in runs for family in false_alarms.families_of(run, args.alike)]
-    if not families:
-        raise UserError(
-            "no system has two different trainings to compare.\n"
-            "Run ./run.sh --repeats K, or name systems that are equally good with --alike."
-        )
-    print(to_text(false_alarms.spread_table(families)), flush=True)
-    for table in (false_alarms.alarm_table, false_alarms.loss_table):
-        print("\n" + to_text(table(families, args.tolerance)), flush=True)
+    if args.simulate:
+        if len(runs) > 1 or args.alike or args.trials < 1:
+            raise UserError("--simulate takes one run, no --alike, and --trials of 1 or more.")
+        yield power.simulate(runs[0], tuple(args.simulate), args.tolerance, args.trials)
+        return
+    families = false_alarms.families_of(runs, args.alike)
+    yield false_alarms.spread_table(families)
+    yield false_alarms.alarm_table(families, args.tolerance)
+    yield false_alarms.loss_table(families, args.tolerance)

@@ -11,6 +11,7 @@ the paper's figure, and is "smaller" where it does not. A rerun reuses what is d
 import argparse
 
 from robustfeat.cli.recipe_options import add_recipe_options, recipe_options
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 
 
@@ -26,13 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_recipe_options(parser)
     parser.set_defaults(corpus="digits-crowd", backend=None)
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.studies.papers.claims import choose_claims
     from robustfeat.studies.papers.replicate import replicate
 
     if args.backend:
         raise UserError("each claim is tested on its paper's back end. Leave out --backend.")
     claims = choose_claims([name.strip() for name in args.claims.split(",") if name.strip()])
-    replicate(recipe_options(args), claims, sweeps=not args.no_sweeps)
+    yield from replicate(recipe_options(args), claims, sweeps=not args.no_sweeps)

@@ -10,6 +10,7 @@ import math
 from pathlib import Path
 
 from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import suggest
 
 FILTERS = ("g712", "mirs", "none")
@@ -71,17 +72,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot", type=_image, metavar="FILE", help="also draw the curves, as .png or .svg")
     add_audio_options(parser)
     add("data", type=Path, metavar="DATA-DIR", help="a Kaldi data directory of clean speech")
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.io.datadir import DataDir
-    from robustfeat.scoring.table import to_text
     from robustfeat.studies.papers.distance_report import distance_tables, write_distance_plot
     from robustfeat.studies.papers.spectral_distance import Experiment, measure
 
     snrs, qs = tuple(sorted(args.snrs, reverse=True)), tuple(sorted(args.q))
     experiment = Experiment(args.noise, args.filters, snrs, qs, args.subtract, args.seed)
     distances = measure(DataDir.read(args.data).audio(audio_options(args)), experiment)
-    print("\n\n".join(map(to_text, distance_tables(distances))))
+    yield from distance_tables(distances)
     if args.plot:
         write_distance_plot(distances, args.plot)

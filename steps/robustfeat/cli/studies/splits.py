@@ -10,6 +10,7 @@ weight are tuned on the ordinary WER of a part of its training data. A rerun reu
 import argparse
 
 from robustfeat.cli.recipe_options import add_recipe_options, add_systems_option, recipe_options
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 
 
@@ -33,9 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_recipe_options(parser)
     parser.set_defaults(corpus="an4-entropy", backend="tied")
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.corpora.schema import Resplit
     from robustfeat.studies.papers.splits import run_splits
 
@@ -44,4 +47,4 @@ def run(args: argparse.Namespace) -> None:
     if not 0 < args.test_share < 1:
         raise UserError(f"--test-share {args.test_share:g} is not between 0 and 1. Try 0.2.")
     first = Resplit(seed=args.seed, test_share=args.test_share, by=args.by)
-    run_splits(recipe_options(args), args.reference, first, args.splits, args.errors)
+    yield from run_splits(recipe_options(args), args.reference, first, args.splits, args.errors)

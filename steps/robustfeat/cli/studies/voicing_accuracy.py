@@ -13,6 +13,7 @@ import argparse
 from pathlib import Path
 
 from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.studies.study import Tables, add_save_option, study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,15 +24,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--phones", required=True, metavar="RSPECIFIER", help="each frame's phone number")
     add("--phone-table", required=True, type=Path, metavar="FILE", help="Kaldi's phones.txt")
     add_audio_options(parser)
+    add_save_option(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+@study
+def run(args: argparse.Namespace) -> Tables:
     from robustfeat.frontend.labels import read_labels
     from robustfeat.frontend.request import Request
     from robustfeat.io.ark import read_arrays
-    from robustfeat.scoring.table import to_text
     from robustfeat.studies.papers.voicing_accuracy import voicing_accuracy
 
     frontend = Request(args.system, args.state).frontend()
     labels = read_labels((), read_arrays(args.phones), args.phone_table)
-    print(to_text(voicing_accuracy(frontend, args.data, labels, audio_options(args))))
+    yield voicing_accuracy(frontend, args.data, labels, audio_options(args))

@@ -11,8 +11,9 @@ from robustfeat.io.audio import Audio, AudioOptions, resample
 from robustfeat.io.datadir import DataDir
 from robustfeat.jobs.progress import progress
 from robustfeat.scoring.counts import count_errors
-from robustfeat.scoring.table import Table, number
+from robustfeat.scoring.table import number
 from robustfeat.studies.enhancers.recognisers import RATE, Recogniser
+from robustfeat.studies.figures import Figures
 
 Enhancer = Callable[[Waveform, int], Waveform]
 
@@ -24,7 +25,7 @@ def enhancer_trial(
     every: int,
     options: AudioOptions,
     rate: int = RATE,
-) -> Table:
+) -> Figures:
     """A row for each enhancer, where None is the audio as it is, and a column for each folder.
 
     rate: the sample rate that the recogniser takes.
@@ -54,9 +55,8 @@ def enhancer_trial(
         rows[name].append(number(audio_seconds / cpu_seconds[name] if enhance else None, 0))
     header = ["enhancer", *(folder.name for folder in folders), "speed"]
     setting = f"{min(words.values())} words or more a set; speed is audio time over CPU time"
-    return Table(
-        "WER (%) of a recogniser that was not retrained", setting, header, [*rows.values()]
-    )
+    caption = "WER (%) of a recogniser that was not retrained"
+    return Figures("wer", caption, setting, header, [*rows.values()])
 
 
 def _transcribed(data: DataDir, every: int) -> tuple[DataDir, dict[str, list[str]]]:

@@ -23,7 +23,8 @@ from robustfeat.scoring.retraining.spread import (
     measured_spread,
 )
 from robustfeat.scoring.retraining.trainings import Trainings
-from robustfeat.scoring.table import Table, number
+from robustfeat.scoring.table import number
+from robustfeat.studies.figures import Figures
 
 REPEATS = (1, 3, 5)
 CAUGHT = 0.9  # the share of comparisons that must fail, for a loss to count as caught
@@ -40,19 +41,23 @@ class Family(NamedTuple):
     is_cell: list[bool]  # for each group
 
 
-def families_of(run: Results, patterns: Sequence[str]) -> list[Family]:
-    """One for each pattern, and for each other system that has repeats. A model counts once."""
-    members = [[name for name in sorted(run.systems) if _matches(name, p)] for p in patterns]
-    members += [[name] for name in run.systems if not any(name in names for names in members)]
-    families = (_family(run, names) for names in members if names)
-    return [family for family in families if family.trainings.number > 1]
-
-
-def check_patterns(runs: Sequence[Results], patterns: Sequence[str]) -> None:
-    names = [name for run in runs for name in run.systems]
+def families_of(runs: Sequence[Results], patterns: Sequence[str]) -> list[Family]:
+    """In each run, one for each pattern and for each other system that has repeats."""
+    known = [name for run in runs for name in run.systems]
     for part in ",".join(patterns).split(",") if patterns else []:
-        if not any(_matches(name, part) for name in names):
-            raise UserError(f"--alike: no system matches '{part}'. {suggest(part, names)}")
+        if not any(_matches(name, part) for name in known):
+            raise UserError(f"--alike: no system matches '{part}'. {suggest(part, known)}")
+    families = []
+    for run in runs:
+        members = [[name for name in sorted(run.systems) if _matches(name, p)] for p in patterns]
+        members += [[name] for name in run.systems if not any(name in names for names in members)]
+        families += [_family(run, names) for names in members if names]
+    if not (families := [family for family in families if family.trainings.number > 1]):
+        raise UserError(
+            "no system has two different trainings to compare.\n"
+            "Run ./run.sh --repeats K, or name systems that are equally good with --alike."
+        )
+    return families
 
 
 def _matches(name: str, pattern: str) -> bool:
@@ -60,6 +65,7 @@ def _matches(name: str, pattern: str) -> bool:
 
 
 def _family(run: Results, names: Sequence[str]) -> Family:
+    """A model counts once."""
     systems = [run.systems[name] for name in names]
     tested_on = [{c.name: s.utterances[c.utterances] for c in s.all_cells} for s in systems]
     if any(other != tested_on[0] for other in tested_on):
@@ -98,7 +104,7 @@ def _divisions(count: int, each: int) -> Iterator[tuple[Sequence[int], Sequence[
         yield from ((a, b) for a, b in combinations(sides, 2) if not set(a) & set(b))
 
 
-def spread_table(families: Sequence[Family]) -> Table:
+def spread_table(families: Sequence[Family]) -> Figures:
     """A row for each family, and one for all those of a run, which is what spreads.yaml takes."""
     rows = []
     for setting in dict.fromkeys(family.run.setting for family in families):
@@ -114,7 +120,9 @@ def spread_table(families: Sequence[Family]) -> Table:
             rows.append([own[0].run.corpus, "all", str(count), *[""] * 4, *_factors(own)])
     header = ["corpus", "system", "trainings", "mean", "lowest", "highest", "sd"]
     title = "The average WER (%) of the trainings, and the spread's factors"
-    return Table(title, _setting(families), [*header, "average", "others"], rows, labels=2)
+    return Figures(
+        "spread", title, _setting(families), [*header, "average", "others"], rows, labels=2
+    )
 
 
 def _factors(families: Sequence[Family]) -> list[str]:
@@ -124,7 +132,7 @@ def _factors(families: Sequence[Family]) -> list[str]:
     return [number(factor, 3) for factor in measured_spread(sides)[:2]]
 
 
-def alarm_table(families: Sequence[Family], tolerance: float) -> Table:
+def alarm_table(families: Sequence[Family], tolerance: float) -> Figures:
     """`held out` takes the spread from the other families alone, so it has not seen these pairs."""
     rows = []
     for family in families:
@@ -138,10 +146,10 @@ def alarm_table(families: Sequence[Family], tolerance: float) -> Table:
         rows.append([*_label(family), str(pairs), *alarms])
     header = ["corpus", "system", "pairs", "no spread", "as compare", "held out", "cautious"]
     title = f"False alarms among ordered pairs of trainings, at a tolerance of {tolerance:g}"
-    return Table(title, _setting(families), header, rows, labels=2)
+    return Figures("alarms", title, _setting(families), header, rows, labels=2)
 
 
-def loss_table(families: Sequence[Family], tolerance: float) -> Table:
+def loss_table(families: Sequence[Family], tolerance: float) -> Figures:
     rows = []
     for family in families:
         for each in (each for each in REPEATS if 2 * each <= family.trainings.number):
@@ -150,18 +158,10 @@ def loss_table(families: Sequence[Family], tolerance: float) -> Table:
             cells = losses[family.is_cell]
             figures = map(number, (losses[0], float(np.median(cells)), cells.max()))
             rows.append([*_label(family), str(each), str(len(room)), _alarms(room), *figures])
-    header = [
-        "corpus",
-        "system",
-        "repeats",
-        "pairs",
-        "alarms",
-        "average",
-        "median cell",
-        "worst cell",
-    ]
+    labels = ["corpus", "system", "repeats"]
+    header = ["pairs", "alarms", "average", "median cell", "worst cell"]
     title = f"The smallest loss, in points of WER, that is caught {CAUGHT:.0%} of the time"
-    return Table(title, _setting(families), header, rows, labels=2)
+    return Figures("losses", title, _setting(families), [*labels, *header], rows, len(labels))
 
 
 def _alarms(room: Floats) -> str:

@@ -1,17 +1,12 @@
-"""How often the regression gate fires, by simulation from a run's per-utterance counts.
-
-python -m robustfeat.studies.gate.power EXP-DIR|FILE SYSTEM SYSTEM
-"""
-
-import argparse
-from collections.abc import Sequence
+"""How often the regression gate fires, by simulation from a run's per-utterance counts."""
 
 import numpy as np
 
-from robustfeat.errors import UserError
 from robustfeat.scoring.bootstrap import Contrast, Floats, Sample
 from robustfeat.scoring.compare import compare, difference, groups_of, intervals
-from robustfeat.scoring.results import SystemResult, read_results
+from robustfeat.scoring.results import Cell, Results
+from robustfeat.scoring.table import number
+from robustfeat.studies.figures import Figures
 
 STEPS = 10  # of a bisection over 0...100 points of WER, on a logarithmic scale
 
@@ -46,39 +41,32 @@ def smallest_caught(null: Contrast, where: Floats, tolerance: float, trials: int
     return high
 
 
-def faults(system: SystemResult) -> dict[str, Floats]:
+def faults(cells: list[Cell], middle: Cell) -> dict[str, Floats]:
     """Which cells three kinds of regression touch."""
-    cells = [cell for cell in system.all_cells if cell.words]
-    middle = cells[len(cells) // 2]
     noise = [(cell.set, cell.noise) == (middle.set, middle.noise) for cell in cells]
     return {
         "every cell": np.ones(len(cells)),
-        f"one noise ({middle.noise})": np.array(noise, float),
-        f"one cell ({middle.name})": np.array([cell is middle for cell in cells], float),
+        "one noise": np.array(noise, float),
+        "one cell": np.array([cell is middle for cell in cells], float),
     }
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("results", metavar="EXP-DIR|FILE")
-    parser.add_argument("systems", metavar="SYSTEM", nargs=2, help="two that are alike")
-    parser.add_argument("--tolerance", type=float, default=0.5, metavar="POINTS")
-    parser.add_argument("--trials", type=int, default=200, help="ten times as many for no change")
-    args = parser.parse_args(argv)
-    try:
-        results = read_results(args.results)
-        compare(results, results, [tuple(args.systems)], args.tolerance)  # refuses unlike systems
-    except UserError as error:
-        raise SystemExit(f"error: {error}") from None
-    first, second = (results.systems[name] for name in args.systems)
+def simulate(run: Results, pair: tuple[str, str], tolerance: float, trials: int) -> Figures:
+    """The false alarms, from ten times as many trials, and then the losses that are caught."""
+    compare(run, run, [pair], tolerance)  # refuses unlike systems
+    first, second = (run.systems[name] for name in pair)
     null = difference(first, second, groups_of(first))
-    for tolerance in sorted({0, args.tolerance}):
-        rate = alarm_rate(null, np.zeros(1), tolerance, 10 * args.trials)
-        print(f"false alarms at tolerance {tolerance:g}: {rate:.1%}")
-    for name, where in faults(first).items():
-        points = smallest_caught(null, where, args.tolerance, args.trials)
-        print(f"caught 90% of the time in {name}: +{points:.1f} points")
-
-
-if __name__ == "__main__":
-    main()
+    results = {}
+    for each in sorted({0, tolerance}):
+        share = alarm_rate(null, np.zeros(1), each, 10 * trials)
+        results[f"false alarms at a tolerance of {each:g} (%)"] = 100 * share
+    cells = [cell for cell in first.all_cells if cell.words]
+    middle = cells[len(cells) // 2]
+    for name, where in faults(cells, middle).items():
+        results[f"points caught in {name}"] = smallest_caught(null, where, tolerance, trials)
+    rows = [[name, number(value)] for name, value in results.items()]
+    caption = "False alarms, and the smallest rise in WER that is caught 90% of the time"
+    setting = (
+        f"{' and '.join(pair)}; the one noise and cell are those of {middle.name}; {run.setting}"
+    )
+    return Figures("simulation", caption, setting, ["with fixed models", "result"], rows)

@@ -7,11 +7,12 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.io.atomic import atomic_file
-from robustfeat.scoring.table import Table, number, printable
+from robustfeat.scoring.table import number, printable
+from robustfeat.studies.figures import Figures
 from robustfeat.studies.papers.spectral_distance import Distances
 
 
-def distance_tables(distances: Distances) -> list[Table]:
+def distance_tables(distances: Distances) -> list[Figures]:
     """One table for all cells and one for valleys: channels and SNRs down, q across."""
     experiment = distances.experiment
     header = ["channel", "SNR", *(f"q={q:g}" for q in experiment.qs), "best"]
@@ -24,7 +25,8 @@ def distance_tables(distances: Distances) -> list[Table]:
                 best = f"{experiment.qs[np.nanargmin(by_q)]:g}" if len(set(figures)) > 1 else "-"
                 rows.append([channel, _snr_label(snr), *figures, best])
         title = f"Log-spectral distance (dB) after q-LSMN, {region}"
-        tables.append(Table(title, _setting(distances), header, rows, labels=2))
+        name = region.replace(" ", "-")
+        tables.append(Figures(name, title, _setting(distances), header, rows, labels=2))
     return tables
 
 

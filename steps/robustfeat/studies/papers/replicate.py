@@ -1,7 +1,7 @@
 """Run the systems that the claims name, and set each gain beside the paper's."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from statistics import fmean
@@ -13,9 +13,8 @@ from robustfeat.corpora.plan import DataSet
 from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.select import choose_engine
 from robustfeat.errors import UserError
-from robustfeat.io.atomic import atomic_file
 from robustfeat.io.textfile import read_table, read_transcripts
-from robustfeat.recipe.experiment import Experiment, shown
+from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import describe_run, engine_used
@@ -26,7 +25,8 @@ from robustfeat.recipe.steps.recognition import likelihoods
 from robustfeat.recipe.sweep import run_sweep
 from robustfeat.scoring.bootstrap import Sample
 from robustfeat.scoring.counts import Counts, Matching, count_utterance
-from robustfeat.scoring.table import Table, number, to_markdown, to_text
+from robustfeat.scoring.table import number
+from robustfeat.studies.figures import Figures
 from robustfeat.studies.papers.claims import BACKEND_OF, Claim
 from robustfeat.studies.papers.verdicts import relative_gain
 
@@ -37,8 +37,8 @@ _Q_VALUES = (0.0, 0.4, 0.6, 0.7, 0.8, 1.0)
 _HEADER = ["claim", "in", "paper", "baseline", "system", "gain", "95% interval", "verdict"]
 
 
-def replicate(options: Options, claims: Sequence[Claim], sweeps: bool) -> None:
-    """Print one table for each back end, and write them all to REPLICATION.md."""
+def replicate(options: Options, claims: Sequence[Claim], sweeps: bool) -> Iterator[Figures]:
+    """A table for each back end, and another for the claims that are decoded with no penalty."""
     whole = Experiment(replace(options, backend="gmm", systems=["cmvn"]))
     testable = [claim for claim in claims if claim.parts(whole.tests)]
     if left_out := dict.fromkeys(_name(claim) for claim in claims if claim not in testable):
@@ -47,7 +47,6 @@ def replicate(options: Options, claims: Sequence[Claim], sweeps: bool) -> None:
             raise UserError(f"{lack}.\nPass another --corpus, such as digits-crowd.")
         log.warning("%s.", lack)
 
-    tables = []
     for backend in dict.fromkeys(BACKEND_OF[claim.family] for claim in testable):
         chosen = [claim for claim in testable if BACKEND_OF[claim.family] == backend]
         systems = list(dict.fromkeys(name for c in chosen for name in (c.baseline, c.system)))
@@ -59,14 +58,12 @@ def replicate(options: Options, claims: Sequence[Claim], sweeps: bool) -> None:
         run_stages(exp.options, last=6)
         title = "Error rates, and the share of the baseline's errors that are gone, in %"
         setting = describe_run(exp, *engine_used(exp)).setting
-        tables.append(Table(title, setting, _HEADER, [_row(exp, c) for c in chosen], labels=2))
-        with atomic_file(file := whole.root / "REPLICATION.md") as out:
-            out.write("\n\n".join(map(to_markdown, tables)) + "\n")
+        for name, tuned in (("claims", True), ("no-penalty", False)):
+            if rows := [_row(exp, claim) for claim in chosen if claim.tuned == tuned]:
+                yield Figures(name, title, setting, _HEADER, rows, labels=2)
     if sweeps:
         for system in (s for s in _SWEPT if any(claim.system == s for claim in testable)):
             run_sweep(replace(whole.options, dev_only=True), system, "qlsmn.q", _Q_VALUES)
-    print("\n" + "\n\n".join(to_text(table, width=160) for table in tables), flush=True)
-    log.info("\nSee %s", shown(file))
 
 
 def _name(claim: Claim) -> str:

@@ -10,7 +10,8 @@ from msgspec import Struct, field
 from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.results import Cell, SystemResult
 from robustfeat.scoring.stored import write_stored
-from robustfeat.scoring.table import Table, number, to_markdown
+from robustfeat.scoring.table import number, to_markdown
+from robustfeat.studies.figures import Figures
 
 FORMAT = 1
 Errors = Literal["sub+del", "all"]
@@ -86,13 +87,12 @@ def probability_better(reference: float, rate: float, words: int) -> float | Non
     return math.erfc((rate - reference) / math.sqrt(2 * variance)) / 2
 
 
-def split_tables(results: SplitResults) -> list[Table]:
+def split_tables(results: SplitResults) -> list[Figures]:
     """One for each system but the reference."""
     counted = results.errors
     header = ["noise", "dB", "ref", "system", "gain", "Pr", "won"]
-    groups = [""] * 2 + ["without insertions" if counted == "sub+del" else "WER"] * 5
-    if counted != "all":
-        header, groups = [*header, "ref", "system", "gain"], groups + ["WER"] * 3
+    header += ["ref WER", "system WER", "WER gain"] * (counted != "all")
+    errors = "WER" if counted == "all" else "errors without insertions"
     tables = []
     for name, rows in results.systems.items():
         if name != results.reference:
@@ -102,10 +102,10 @@ def split_tables(results: SplitResults) -> list[Table]:
                 for base, row in zip(results.systems[results.reference], rows, strict=True)
             ]
             title = (
-                f"{name} against {results.reference}: errors, relative gain and Pr(fewer errors), "
-                "all in %, and the splits won"
+                f"{name} against {results.reference}: {errors}, relative gain and "
+                "Pr(fewer errors), all in %, and the splits won"
             )
-            tables.append(Table(title, results.setting, header, lines, groups, labels=2))
+            tables.append(Figures(name, title, results.setting, header, lines, labels=2))
     return tables
 
 
@@ -130,4 +130,4 @@ def _figures(base: Row, row: Row, counted: Errors) -> list[str]:
 def write_split_results(results: SplitResults, folder: Path) -> None:
     write_stored(folder / "splits.json", results, depth=3)  # one line a row
     with atomic_file(folder / "SPLITS.md") as file:
-        file.write("\n\n".join(map(to_markdown, split_tables(results))) + "\n")
+        file.write("\n\n".join(to_markdown(each.table) for each in split_tables(results)) + "\n")

@@ -25,7 +25,7 @@ from robustfeat.recipe.publish import describe_run, engine_used
 from robustfeat.recipe.stages import run_stages
 from robustfeat.recipe.steps.scores import read_result
 from robustfeat.scoring.results import SystemResult
-from robustfeat.scoring.table import to_text
+from robustfeat.studies.figures import Figures
 from robustfeat.studies.papers.split_results import (
     Errors,
     SplitResults,
@@ -39,8 +39,8 @@ log = logging.getLogger(__name__)
 
 def run_splits(
     options: Options, reference: str, first: Resplit, count: int, errors: Errors
-) -> None:
-    """Run `count` splits, with seeds from `first`'s upwards. Print the tables, and write them."""
+) -> list[Figures]:
+    """Run `count` splits, with seeds from `first`'s upwards. Their counts go to splits.json."""
     reference_name = Catalogue().one(reference).name
     whole = Experiment(replace(options, systems=[reference, *options.systems]))
     if len(whole.systems) < 2:
@@ -59,8 +59,8 @@ def run_splits(
             setting=setting, reference=reference_name, errors=errors, systems=pool_splits(splits)
         )
         write_split_results(results, root)
-    print("\n" + "\n\n".join(map(to_text, split_tables(results))), flush=True)
-    log.info("\nSee SPLITS.md and splits.json in %s", shown(root))
+    log.info("See SPLITS.md and splits.json in %s", shown(root))
+    return split_tables(results)
 
 
 def _experiment(whole: Experiment, split: Resplit, root: Path) -> Experiment:

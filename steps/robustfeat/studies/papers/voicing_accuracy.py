@@ -19,7 +19,8 @@ from robustfeat.frontend.voicing_data import from_phones
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_table
-from robustfeat.scoring.table import Table, number
+from robustfeat.scoring.table import number
+from robustfeat.studies.figures import Figures
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +40,7 @@ class _Tally:
 
 def voicing_accuracy(
     frontend: Frontend, folder: Path, labels: Mapping[str, Labels], options: AudioOptions
-) -> Table:
+) -> Figures:
     """A noisy copy takes the alignment of any utterance with the same source in `utt2uniq`.
 
     The SNRs come from `utt2cond`. Without that file there is one row.
@@ -77,7 +78,8 @@ def voicing_accuracy(
     header = ["SNR", "frames", "all %", "voiced %", "others %", "median estimate (dB)"]
     rows = [[snr, *tallies[snr].row()] for snr in sorted(tallies, key=_decibels, reverse=True)]
     title = "Frames that the voicing classifier gets right"
-    return Table(title, f"system: {frontend.system.name}, data: {folder}", header, rows)
+    setting = f"system: {frontend.system.name}, data: {folder}"
+    return Figures("accuracy", title, setting, header, rows)
 
 
 def _classifier(frontend: Frontend) -> tuple[str, Voicing]:

@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,12 +15,12 @@ from robustfeat.engines.kaldi.kaldi_programs import environment
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
-from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.request import Request
 from robustfeat.frontend.system import System
 from robustfeat.io.audio import Audio, AudioOptions
 from robustfeat.jobs.local import usable_cores
-from robustfeat.studies.speed import peers, products, targets, timing
+from robustfeat.studies.figures import Figures
+from robustfeat.studies.speed import peers, targets, timing
 from robustfeat.studies.speed.material import Material, an4_speech, duration, prepare, write_list
 from robustfeat.studies.speed.peers import KALDI, Outside
 from robustfeat.studies.speed.report import Row, at_least, at_most, describe, table
@@ -48,8 +48,8 @@ def benchmark(
     mirror: str | None = None,
     outside: Sequence[Outside] = (),
     outside_minutes: float = 10,
-) -> str:
-    """The report. `names` chooses rows, and a system without a target runs beside Kaldi.
+) -> Iterator[Figures]:
+    """A table for each rate. `names` chooses rows, and a system without a target runs beside Kaldi.
 
     Without `data`, the audio is synthetic or, with `an4`, that corpus at each of two rates.
     """
@@ -66,19 +66,17 @@ def benchmark(
         log.warning("the machine is busy. Wall times, and what is judged by them, will be poor.")
     if not peers.find_kaldi():
         log.warning("Kaldi is not installed. `robustfeat install-kaldi` gets conda-forge's build.")
-    reports: list[str] = []
-    for about, source in _sources(data, options, an4, mirror):
+    for index, (about, source) in enumerate(_sources(data, options, an4, mirror)):
         with tempfile.TemporaryDirectory(prefix="robustfeat-benchmark-") as folder:
             material = prepare(data, options, 3600 * hours, Path(folder, "audio"), source)
             bench = _Bench(material, Path(folder), repeats)
             rows = bench.systems(systems)
             rows += bench.outside_peers(outside, 60 * outside_minutes)
-            if not reports:  # these hardly depend on the rate
+            if index == 0:  # these hardly depend on the rate
                 rows += bench.two_jobs() if "two-jobs" in names else []
                 rows += bench.start_up() if "start-up" in names else []
         if rows:
-            reports.append(f"{describe(material, about, repeats, load)}\n\n{table(rows)}")
-    return "\n\n".join(reports)
+            yield table(rows, material.rate, describe(material, about, repeats, load))
 
 
 def _sources(
@@ -119,12 +117,7 @@ class _Bench:
             self._fit(name, system)
             contests += [c for c in CONTESTS if c.system == name] or [Contest(name)]
         whole = self._whole_processes([contest for contest in contests if not contest.peer])
-        rows = []
-        for contest in contests:
-            if contest.peer:
-                rows.append(self._in_process(contest, contest.peer))
-            else:
-                rows += [whole[contest], *self._limits(contest, whole[contest])]
+        rows = [self._in_process(c, c.peer) if c.peer else whole[c] for c in contests]
         if whole:
             largest = max(whole.values(), key=lambda row: row.cost.peak or 0)
             verdict = at_most((largest.cost.peak or 0) / 1e6, targets.PEAK_MB, "MB")
@@ -158,19 +151,6 @@ class _Bench:
             rows[c] = _row(c.title, c.target_at(rate), ours, seconds, c.kaldi[0], theirs)
         return rows
 
-    def _limits(self, contest: Contest, whole: Row) -> list[Row]:
-        """How fast the system would be, if it did only its matrix products, and at their best."""
-        frontend, seconds = self._frontend(contest), self._material.seconds
-        rows = []
-        for limit in products.limits(frontend, self._material.opening(60), self._repeats):
-            title = (
-                f"its limit in {limit.arithmetic}: {limit.per_audio_second / 1e6:.0f} M "
-                f"multiply-adds a second of audio, at {limit.per_second / 1e9:.0f} G a second"
-            )
-            cost = Cost(limit.cost.cpu * seconds, limit.cost.wall * seconds)
-            rows.append(_row(title, None, cost, seconds, whole.peer, whole.peer_cost))
-        return rows
-
     def outside_peers(self, outside: Sequence[Outside], seconds: float) -> list[Row]:
         """On a shorter list, since a neural peer can be a hundred times as slow as we are."""
         if not outside:
@@ -188,13 +168,11 @@ class _Bench:
             for peer, cost in zip(outside, costs, strict=True)
         ]
 
-    def _frontend(self, contest: Contest) -> Frontend:
-        return Request(contest.system, self._states.get(contest.system)).frontend()
-
     def _in_process(self, contest: Contest, peer: peers.Peer) -> Row:
         log.info("Timing %s beside %s.", contest.system, peer.name)
         audio, rate = self._material.opening(_IN_PROCESS_SECONDS), self._material.rate
-        call = partial(self._frontend(contest), sample_rate=rate, until=contest.until)
+        frontend = Request(contest.system, self._states.get(contest.system)).frontend()
+        call = partial(frontend, sample_rate=rate, until=contest.until)
         rivals = [partial(timing.of_calls, call, [a.samples.astype(np.int16) for a in audio])]
         with suppress(ImportError):
             work = peer.at_rate(rate)
@@ -234,7 +212,7 @@ class _Bench:
             [partial(self._run, [*_ROBUSTFEAT, "--help"]), partial(self._run, compute)]
         )
         return [
-            Row("`--help`", helps, target=at_most(helps.wall, targets.HELP_SECONDS, "s")),
+            Row("--help", helps, target=at_most(helps.wall, targets.HELP_SECONDS, "s")),
             Row("one file", warm, target=at_most(warm.wall, targets.ONE_FILE_SECONDS, "s")),
             Row("one file, compiling first", cold),
         ]

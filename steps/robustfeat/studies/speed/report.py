@@ -1,17 +1,16 @@
 """The benchmark's table."""
 
 import platform
-import re
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from robustfeat.jobs.local import usable_cores
+from robustfeat.studies.figures import Figures
 from robustfeat.studies.speed.material import Material
 from robustfeat.studies.speed.timing import Cost
+
+_COLUMNS = ["ours", "CPU", "wall", "peak MB", "peer", "its CPU", "its wall", "its MB", "ratio"]
 
 
 class Row(NamedTuple):
@@ -38,20 +37,17 @@ def at_most(value: float, target: float, unit: str) -> str:
 def describe(material: Material, source: str, repeats: int, load: float) -> str:
     count = len(material.clips)
     return (
-        f"{_processor()}, {usable_cores()} cores, load average {load:.1f} at the start. "
-        f"Python {platform.python_version()}, NumPy {np.__version__}.\n"
         f"{material.seconds / 3600:.3g} h of {source} at {material.rate} Hz, in {count:,} "
-        f"utterances of {material.seconds / count:.1f} s on average. Best of {repeats}."
+        f"utterances of {material.seconds / count:.1f} s on average; best of {repeats}; load "
+        f"average {load:.1f} at the start; Python {platform.python_version()}, "
+        f"NumPy {np.__version__}"
     )
 
 
-def table(rows: Sequence[Row]) -> str:
-    """In Markdown, with columns that also line up in a terminal."""
-    heads = ["ours", "CPU", "wall", "peak MB", "peer", "CPU", "wall", "peak MB", "ratio", "target"]
-    lines = [heads, *map(_cells, rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
+def table(rows: Sequence[Row], rate: int, setting: str) -> Figures:
+    caption = "Speed on one core, in multiples of real time. A row is a whole process, unless it "
+    caption += "says 'beside': then it is a call in Python"
+    return Figures(f"{rate}-hz", caption, setting, [*_COLUMNS, "target"], [*map(_cells, rows)])
 
 
 def _cells(row: Row) -> list[str]:
@@ -75,10 +71,3 @@ def _time(seconds: float, audio: float | None) -> str:
         return f"{seconds:.2f} s"
     speed = float(f"{audio / max(seconds, 1e-6):.3g}")
     return f"{speed:,.0f}×" if speed >= 10 else f"{speed:g}×"
-
-
-def _processor() -> str:
-    with suppress(OSError):
-        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
-            return found[1]
-    return platform.machine()

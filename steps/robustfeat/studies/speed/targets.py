@@ -22,7 +22,7 @@ class Contest(NamedTuple):
     def title(self) -> str:
         part = " statics" if self.until else ""
         name = " ".join([self.system, *self.options])
-        return f"`{name}`{part}, {'in' if self.peer else 'whole'} process"
+        return f"{name}{part} beside {self.peer.name}" if self.peer else name + part
 
     @property
     def kaldi(self) -> tuple[str, tuple[str, ...]]:
