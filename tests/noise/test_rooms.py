@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 import soundfile
 from scipy.io import savemat
+from scipy.signal import chirp
 
 from robustfeat.errors import UserError
 from robustfeat.noise import rooms
 from robustfeat.noise.levels import rms_level
 from robustfeat.noise.recording import join_clips
 from robustfeat.noise.rooms import read_response, reverberate
+from speechlike import speechlike
 
 
 def write_echoes(path, rate, echoes):
@@ -82,6 +84,41 @@ def test_a_bad_response_is_refused_by_name(tmp_path, name, write, message):
     with pytest.raises(UserError, match=message) as error:
         read_response(path, 8000)
     assert str(path) in str(error.value)
+
+
+TIME = np.arange(8000) / 8000
+NOISE = np.random.default_rng(0).standard_normal(8000)
+
+
+@pytest.mark.parametrize("peak", [40, 1e-4, 32767])
+def test_the_scale_of_a_response_makes_no_difference(tmp_path, peak):
+    response = NOISE * 10 ** (-3 * TIME / 0.8) / np.abs(NOISE).max()
+    for name, scale in (("a.wav", 1), ("b.wav", peak)):
+        soundfile.write(tmp_path / name, scale * response, 8000, subtype="FLOAT")
+    a, b = (read_response(tmp_path / name, 8000) for name in ("a.wav", "b.wav"))
+    np.testing.assert_allclose(a.samples, b.samples, atol=1e-6)
+
+
+@pytest.mark.parametrize("padding", [0, 24000])
+@pytest.mark.parametrize(
+    "sound",
+    [
+        NOISE,
+        speechlike(0)[0],
+        speechlike(0)[0][2000:4000] * 10 ** (-10 * TIME[:2000]),  # a vowel that does die away
+        chirp(TIME, 20, 1, 3900, "logarithmic"),
+    ],
+)
+def test_what_does_not_decay_as_a_response_is_refused(tmp_path, sound, padding):
+    soundfile.write(tmp_path / "a.wav", np.pad(sound / np.abs(sound).max(), padding), 8000)
+    with pytest.raises(UserError, match="does not decay as a room's impulse response does"):
+        read_response(tmp_path / "a.wav", 8000)
+
+
+def test_every_response_of_the_aachen_database_is_taken(mirror):
+    if not (files := sorted(mirror.glob("air/*.mat"))):
+        pytest.skip("needs the Aachen responses in the mirror")
+    assert all(rooms._decays(rooms._read_mat(file)) for file in files)
 
 
 def test_joined_clips_have_one_level_and_no_padding():

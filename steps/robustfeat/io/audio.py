@@ -2,7 +2,7 @@
 
 import logging
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -23,6 +23,8 @@ from robustfeat.io.recording import (
 
 log = logging.getLogger(__name__)
 
+_ANY_PEAK = 1e30  # on the 16-bit scale, this still fits a float32
+
 
 class Audio(NamedTuple):
     samples: Samples
@@ -35,6 +37,8 @@ class AudioOptions:
     sample_rate: int | None = None  # resample to this
     allow_pipes: bool = True
     mixed_rates: bool = False  # let a list hold several rates, and give each utterance at its own
+    min_segment: float = 0.0  # seconds; a shorter line of `segments` is skipped with a warning
+    any_scale: bool = False  # floats may pass full scale, as those of a room's response do
     # Where a user can set the channel and the rate, so that a message advises what exists.
     set_in: Literal["command", "corpus file", "nowhere"] = "command"
 
@@ -58,6 +62,8 @@ def read_audio(entry: str | Path, options: AudioOptions = DEFAULT_OPTIONS) -> Au
             log.warning("%s", describe_cut(recording))
         if recording.channels > 1 and options.channel is None:
             log.warning("%s", describe_channels(recording, options))
+        if options.any_scale:
+            recording = replace(recording, max_peak=_ANY_PEAK)
         samples = recording.read(options.channel or 0, 0, recording.num_samples)
     return resample(Audio(samples, recording.rate), options.sample_rate or recording.rate)
 

@@ -37,6 +37,7 @@ class Recording:
     cut_short: bool  # the header promises more
     _stream: IO[bytes]
     _layout: Layout
+    max_peak: float = MAX_FLOAT_PEAK
 
     def read(self, channel: int, first: int, stop: int) -> Samples:
         """Samples [first, stop) of one channel, on the 16-bit scale."""
@@ -72,7 +73,7 @@ class Recording:
             samplerate=self.rate,
             channels=1,
         )
-        if not (peak := np.abs(values).max()) <= MAX_FLOAT_PEAK:
+        if not (peak := np.abs(values).max()) <= self.max_peak:
             raise UserError(
                 f"{self.source} holds a sample of {peak:g}, but full scale is 1.\n"
                 "Write it again with finite floats between -1 and 1, or as 16-bit PCM."

@@ -40,6 +40,11 @@ def label_of(path: Path) -> str:
 
 def read_noise(path: Path, rate: int, channel: int | None = None) -> Samples:
     """One channel at the speech's rate: if none is given the first, with a warning for stereo."""
+    if path.is_dir():
+        raise UserError(
+            f"{path} is a folder, and a noise is one recording.\n"
+            "Name one of its files, or join them first, as with: sox FOLDER/*.wav noise.wav"
+        )
     audio = read_audio(path, AudioOptions(channel, set_in="nowhere"))
     if len(audio.samples) < MIN_SECONDS * audio.rate or audio.samples.min() == audio.samples.max():
         raise UserError(

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions, read_audio, resample
@@ -18,6 +19,11 @@ ONSET_DB = 20  # the sound has arrived once the response is this close to its pe
 DIRECT_SECONDS = 0.0005  # the direct path is the largest sample this soon after the onset
 LEAD_SECONDS = 0.01  # kept before the direct path, since a band-limited pulse rings on both sides
 MAX_SECONDS = 30  # anything longer is a recording that was named by mistake
+# The time to half of the energy, over that to 99%: 0.15 in an exponential decay, 0.5 in a steady
+# sound, and at most 0.13 in the Aachen database.
+_MOST_HALF_TIME = 0.3
+_PULSE_SHARE = 0.25  # of all the energy, within 2.5 ms
+_LEAST_FLATNESS_DB = -7  # the Aachen responses are above -3.2, and a vowel is near -17
 
 
 class Response(NamedTuple):
@@ -36,13 +42,19 @@ def read_response(path: str | Path, rate: int) -> Response:
             "Name an audio file, or a .mat file of the Aachen database."
         )
     is_mat = path.suffix.lower() == ".mat"
-    measured = _read_mat(path) if is_mat else read_audio(path, AudioOptions(channel=0))
+    measured = _read_mat(path) if is_mat else read_audio(path, AudioOptions(0, any_scale=True))
     if not measured.samples.any():
         raise UserError(f"{path}: the response is empty or silent.\nName another file.")
     if (seconds := len(measured.samples) / measured.rate) > MAX_SECONDS:
         raise UserError(
-            f"{path}: it lasts {seconds:.0f} s, too long for a room's impulse response.\n"
+            f"{path}: it lasts {seconds:.0f} s, so it does not decay as a room's response does.\n"
             f"Name a response of at most {MAX_SECONDS} s, not a recording or a sweep."
+        )
+    if not _decays(measured):
+        raise UserError(
+            f"{path}: it does not decay as a room's impulse response does. It may be noise, speech "
+            "or a sine sweep.\nName the response itself: a recorded sweep must be deconvolved "
+            "first, and a noise goes to --noise."
         )
     if measured.rate < rate:
         log.warning(
@@ -75,6 +87,30 @@ def reverberate(samples: Samples, response: Response) -> Samples:
     if heard.any():
         heard *= amplitude(rms_level(samples) - rms_level(heard))
     return heard
+
+
+def _decays(response: Audio) -> bool:
+    """Whether it is a few pulses, or starts at once and dies away with all frequencies in it."""
+    x, rate = response.samples / np.float64(np.abs(response.samples).max()), response.rate
+    x = x[int(np.argmax(np.abs(x) >= amplitude(-ONSET_DB))) :].astype(np.float64)
+    so_far = np.cumsum(np.append(0, x * x)) / np.dot(x, x)
+
+    def shares(seconds: float) -> NDArray[np.float64]:
+        """Of the energy, in the window that starts at each sample."""
+        width = math.ceil(seconds * rate)
+        return np.append(so_far, np.ones(width))[width:] - so_far
+
+    half, nearly_all = np.searchsorted(so_far, [0.5, 0.99])
+    falls = half < _MOST_HALF_TIME * nearly_all
+    if shares(0.0025).max() > _PULSE_SHARE:
+        return bool(falls or nearly_all < rate)
+    loudness, reach = shares(0.02), round(0.032 * rate)
+    loudest = np.pad(x, reach)[np.argmax(loudness) :][: 2 * reach]
+    hertz = np.fft.rfftfreq(len(loudest), 1 / rate)
+    power = np.abs(np.fft.rfft(loudest * np.hanning(len(loudest)))) ** 2 + 1e-20
+    power = power[(hertz > 300) & (hertz < 3400)]
+    flatness_db = 10 * np.mean(np.log10(power / power.mean()))
+    return bool(falls and loudness[0] > loudness.max() / 10 and flatness_db > _LEAST_FLATNESS_DB)
 
 
 def _at_rate(measured: Audio, rate: int) -> Response:
