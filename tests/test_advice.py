@@ -152,6 +152,21 @@ def test_a_format_that_needs_ffmpeg(cli, container):
     assert np.array_equal(features(cli, "scp:list")["s0-u0"], expected)
 
 
+def test_a_line_with_a_file_for_each_microphone(cli):
+    Path("list").write_text("a noise.wav data/s0-u0.wav\n")
+    message = cli("compute", "--system=mfcc", "scp:list", "ark:out").err
+    assert "several files" in message
+    shell(f"{advised(r'^  (sox .*)', message)} cat >merged.wav")
+    second = soundfile.read("merged.wav", dtype="int16")[0][:8000, 1]
+    assert np.array_equal(second, read_audio("data/s0-u0.wav").samples)
+
+
+def test_a_folder_of_noises(cli):
+    words = ["corrupt", "--snr=10", "data", "out"]
+    shell(advised(r": (sox .*)", cli(*words, "--noise=data").err).replace("FOLDER", "data"))
+    assert cli(*words, "--noise=noise.wav").code == 0
+
+
 def test_headerless_samples(cli):
     SAMPLES.astype("<i2").tofile(AWKWARD)
     Path("list").write_text(f"a {AWKWARD}\n", "utf-8")
@@ -177,8 +192,8 @@ def test_a_legacy_encoding(cli, encoding, text):
     Path(AWKWARD).write_text(f"a {text}\n", encoding)
     Path("hyp").write_text(f"a {text}\n", "utf-8")
     message = cli("wer", "--", AWKWARD, "hyp").err
-    legible = advised(rf"^  (\S+): {text}$", message)
-    shell(advised(r": (iconv .*)", message).replace("ENCODING", legible))
+    assert ":1: " in message and "Save the file as UTF-8" in message
+    Path("converted").write_text(f"a {text}\n", "utf-8")
     assert cli("wer", "converted", "hyp").out.startswith("%WER 0.00")
 
 
@@ -242,6 +257,7 @@ def test_what_validate_advises_ends_its_complaints(cli):
 )
 def test_another_system_for_a_kaldi_config(cli, system, file, lines):
     Path(file).write_text(f"--sample-frequency=8000\n{lines}\n")
-    words = ["compute", f"--system={system}", f"--config={file}", "scp:data/wav.scp", "ark:out"]
-    followed = cli(*words, *advised(r"[Uu]se (--system [\w-]+)", cli(*words).err).split())
+    words = ["compute", f"--config={file}", "scp:data/wav.scp", "ark:out"]
+    message = cli(*words, f"--system={system}").err
+    followed = cli(*words, *advised(r"[Uu]se (--system [\w-]+)", message).split())
     assert followed.code == 0 and "warning" not in followed.err

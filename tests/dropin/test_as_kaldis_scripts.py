@@ -11,8 +11,8 @@ import pytest
 import soundfile
 
 import robustfeat
-from robustfeat.cli.main import main
-from robustfeat.dropin import make_feats, shard
+from robustfeat.dropin import make_feats
+from robustfeat.jobs import queue
 from speechlike import speechlike, write_data_dir
 
 MFCC = "--system=compute-mfcc-feats"
@@ -80,6 +80,51 @@ def test_a_segment_that_ends_too_late_is_skipped(make):
     result = make("--system=mfcc", "list")
     assert result.code == 0 and "runs past the end" in result.err
     assert list(table("list/feats.scp")) == [f"s{n:02}" for n in range(30)]
+
+
+def test_kaldis_systems_drop_the_segments_that_extract_segments_drops(kaldi, cli, make):
+    listing(1)
+    times = ["0 0.09", "0 0.1", "0.3 0.4", "0 0.101", "0.95 -1", "0.92 1.3", "0.5 1"]
+    Path("list/segments").write_text("".join(f"s{n} u0000 {t}\n" for n, t in enumerate(times)))
+    command = "extract-segments scp:list/wav.scp list/segments ark,scp:k.ark,k.scp"
+    subprocess.run(command.split(), check=True, capture_output=True)
+    kept = [line.split()[0] for line in Path("k.scp").read_text().splitlines()]
+    words = ["--segments=list/segments", "scp:list/wav.scp", "ark,scp:f.ark,f.scp"]
+    assert "skipped 5 utterances: s0, s1, s2, s4, s5" in cli("compute", MFCC, *words).err
+    assert list(table("f.scp")) == kept == ["s3", "s6"]
+    assert cli("compute", "--system=mfcc", *words).code == 0 and len(table("f.scp")) == 7
+
+
+def test_short_segments_do_not_fail_a_directory_unless_nothing_is_left(cli, make):
+    listing(1)
+    Path("list/segments").write_text("a u0000 0 0.05\n")
+    assert "no utterance is long enough" in make(MFCC, "list").err
+    Path("list/segments").write_text("a u0000 0 0.05\nb u0000 0 1\n")
+    result = make(MFCC, "list")
+    assert result.code == 0 and "skipped 1 utterances that could not be used: a" in result.err
+    assert list(table("list/feats.scp")) == ["b"] and cli("validate", "list").code == 0
+
+
+def test_a_permissive_list_names_and_counts_what_it_skips(cli):
+    listing(1, "missing.wav", "data/text")
+    for command in (["compute", MFCC], ["reliability", "--frames=energy"]):
+        assert (
+            "skipped 2 utterances: u0001, u0002" in cli(*command, "scp,p:list/wav.scp", "ark:a").err
+        )
+    listing(0, "missing.wav")
+    assert cli("compute", MFCC, "scp,p:list/wav.scp", "ark:b").code == 1 and not Path("b").exists()
+
+
+def test_one_of_kaldis_options_cannot_have_two_values(make):
+    assert "--dither is given twice" in make(MFCC, "--dither=0", "--dither=1", "data").err
+
+
+def test_a_config_in_the_data_directory_is_not_lost(make):
+    Path("conf/mfcc.conf").write_text("--sample-frequency=8000\n")
+    shutil.copytree("conf", "data/conf")
+    for options in (["--config=data/conf/mfcc.conf"], []):
+        assert make(MFCC, *options, "--dither=0", "data").code == 0
+    assert Path("data/.backup/conf/mfcc.conf").read_text() == "--sample-frequency=8000\n"
 
 
 @pytest.mark.parametrize("kind", ["mfcc", "fbank", "plp"])
@@ -150,16 +195,16 @@ def test_a_job_holds_no_more_for_a_larger_directory(make, monkeypatch):
     soundfile.write("data/s0-u0.wav", speechlike(0)[0][:400], 8000)
     peaks = []
 
-    def run_here(cmd, count, logs, command):
+    def run_here(cmd, count, logs, command, poll, work):
         # Python keeps up to 2,000 freed tuples of each size, which would look like growth.
         assert [(n,) * size for size in (1, 2, 3) for n in range(2500)]
         tracemalloc.start()
-        assert main([*command[3:-1], "1"]) == 0
+        work()
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
 
-    monkeypatch.setattr(make_feats, "submit", run_here)
-    monkeypatch.setattr(shard, "_BATCH_UTTERANCES", 20)
+    monkeypatch.setattr(queue, "submit", run_here)
+    monkeypatch.setattr(make_feats, "_SHARE_UTTERANCES", 20)
     monkeypatch.setattr("robustfeat.frontend.frontend._HEAP_BYTES", 0)
     for count in (20, 100, 500):  # the first loads the kernels
         listing(count, digits=200)  # long ids soon fill the files' buffers, and show any leak

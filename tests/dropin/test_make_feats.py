@@ -45,6 +45,37 @@ def test_finished_vectors_get_neutral_statistics(cli, audio):
     assert Path("data/.backup/cmvn.scp").read_text() == "old\n"
 
 
+def test_a_second_run_keeps_the_backup_of_other_features(cli, audio):
+    Path("data/feats.scp").write_text("s0-u0 mfcc/raw_mfcc.1.ark:6\n")
+    for _ in range(3):
+        assert cli("make-feats", "--system=mfcc", "--nj=1", "data").code == 0
+    backups = {path.parent.name: path.read_text() for path in Path("data").glob(".b*/**/feats.scp")}
+    assert backups.keys() == {".backup", "older1"} and "raw_mfcc" in backups["older1"]
+
+
+def test_the_rate_is_printed_recorded_and_held_to_that_of_the_training_set(cli, audio):
+    write_data_dir(Path("train").resolve(), 1, 16000)
+    words = ["make-feats", "--system=mfcc", "--nj=1"]
+    assert "--sample-rate 16000" in cli(*words, "train").out
+    refused = cli(*words, "data")
+    assert refused.code == 1 and "Pass --sample-rate 16000" in refused.err
+    assert not Path("data/feats.scp").exists()
+    assert cli("make-feats", "--system=cmvn", "--nj=1", "data").code == 0  # for another model
+    for rate in (8000, 16000):
+        assert cli(*words, f"--sample-rate={rate}", "data").code == 0
+        assert Path("data/sample_rate").read_text() == f"{rate}\n"
+        assert cli("validate", "data").code == 0
+    soundfile.write("train/s0-u0.wav", audio["s0-u0"], 8000)
+    assert "are of 16000 Hz audio, but the audio is 8000 Hz" in cli("validate", "train").err
+
+
+def test_a_state_holds_a_system_with_no_fit_to_its_rate(cli, audio):
+    assert cli("fit", "--system=mfcc", "--sample-rate=16000", "data", "state").code == 0
+    words = ["compute", "--system=mfcc", "--state=state", "scp:data/wav.scp", "ark:out"]
+    assert "--sample-rate 16000" in cli(*words).err and not Path("out").exists()
+    assert cli(*words, "--sample-rate=16000").code == 0
+
+
 def test_statics_get_each_speakers_statistics_from_reliable_frames(cli, audio):
     args = ["make-feats", "--system=rcmvn-energy", "--until=features", "data", "logs", "arks"]
     assert "--norm-vars=true" in cli(*args, "--nj=1").out

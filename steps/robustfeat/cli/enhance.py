@@ -12,25 +12,15 @@ trained on noisy speech may get worse: measure before you rely on this.
 import argparse
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from robustfeat.cli.audio_options import add_audio_options, add_overwrite_option, audio_options
+from robustfeat.cli.job_options import add_job_options, job_options
 from robustfeat.errors import UserError
-
-if TYPE_CHECKING:
-    from robustfeat.dropin.enhance_file import Enhancement
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="IN", help="an audio file, -, or a data directory")
     parser.add_argument("target", metavar="OUT", help="a .wav or .flac file, -, or a new folder")
-    parser.add_argument("--nj", type=int, default=1, metavar="N", help="jobs, for a directory")
-    parser.add_argument("--cmd", default="", help="what runs the jobs (default: this machine)")
-    add_overwrite_option(parser)
-    add_enhancement_options(parser)
-
-
-def add_enhancement_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--strength",
         type=float,
@@ -38,35 +28,22 @@ def add_enhancement_options(parser: argparse.ArgumentParser) -> None:
         help="from 0, which changes nothing, to 2; it scales the attenuation in dB (default: 1)",
     )
     parser.add_argument("--weights", metavar="FILE", help="what `robustfeat train` wrote")
+    add_overwrite_option(parser)
+    add_job_options(parser, nj=1)
     add_audio_options(parser, channels="all")
 
 
-def enhancement(args: argparse.Namespace) -> "Enhancement":
-    from robustfeat.dropin.enhance_file import Enhancement
+def run(args: argparse.Namespace) -> None:
+    from robustfeat.dropin.enhance_file import Enhancement, enhance_file
     from robustfeat.frontend.enhancer import check_strength
 
     weights = args.weights and os.path.abspath(args.weights)
-    return Enhancement(check_strength(args.strength), weights, audio_options(args))
-
-
-def run(args: argparse.Namespace) -> None:
-    how = enhancement(args)
+    how = Enhancement(check_strength(args.strength), weights, audio_options(args))
     if args.source == "-" or not os.path.isdir(args.source):
-        from robustfeat.dropin.enhance_file import enhance_file
-
         enhance_file(args.source, args.target, how, args.overwrite)
-        return
-    from robustfeat.dropin.enhance_dir import enhance_dir
-
-    if args.target == "-":
+    elif args.target == "-":
         raise UserError(f"{args.source} is a data directory.\nName a folder for OUT, not -.")
-    options = ["--no-pipes"] * args.no_pipes
-    values = {
-        "strength": how.strength,
-        "weights": how.weights,
-        "channel": args.channel,
-        "sample-rate": args.sample_rate,
-    }
-    options += [f"--{name}={value}" for name, value in values.items() if value is not None]
-    source, target = Path(args.source), Path(args.target)
-    enhance_dir(source, target, how, args.nj, args.cmd, options, args.overwrite)
+    elif not (jobs := job_options(args)).serve():
+        from robustfeat.dropin.enhance_dir import enhance_dir
+
+        enhance_dir(Path(args.source), Path(args.target), how, jobs, args.overwrite)

@@ -2,8 +2,10 @@
 
   robustfeat make-feats --system qlsmn --nj 8 --cmd "$train_cmd" data/train exp/make_feats feats
 
-Writes feats.scp, cmvn.scp, utt2num_frames, utt2dur and frame_shift in DATA-DIR, and prints the
-options that Kaldi's training scripts then need. Earlier ones move to DATA-DIR/.backup.
+Writes feats.scp, cmvn.scp, utt2num_frames, utt2dur, frame_shift and sample_rate in DATA-DIR, and
+prints the options that Kaldi's training scripts then need. Earlier ones move to DATA-DIR/.backup.
+Give every set of one model the same --sample-rate. Without it, a set is refused if its rate is not
+that of the training set beside it.
 
 Like the scripts, it sources ./path.sh, applies spk2warp or utt2warp, and skips an utterance that
 it cannot read. The systems compute-mfcc-feats, compute-fbank-feats and compute-plp-feats also
@@ -13,6 +15,7 @@ read conf/mfcc.conf, conf/fbank.conf and conf/plp.conf.
 import argparse
 from pathlib import Path
 
+from robustfeat.cli.job_options import add_job_options, job_options
 from robustfeat.cli.system_options import (
     add_compress_option,
     add_strict_option,
@@ -22,11 +25,10 @@ from robustfeat.cli.system_options import (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA-DIR")
+    parser.add_argument("data", type=Path, metavar="DATA-DIR")
     parser.add_argument("logs", nargs="?", type=Path, metavar="LOG-DIR", help="DATA-DIR/log")
     parser.add_argument("feats", nargs="?", type=Path, metavar="FEAT-DIR", help="DATA-DIR/data")
-    parser.add_argument("--nj", type=int, default=4, metavar="N", help="jobs (default: 4)")
-    parser.add_argument("--cmd", default="", help="what runs the jobs (default: this machine)")
+    add_job_options(parser, nj=4)
     add_compress_option(parser, default=True)
     for table in ("utt2num-frames", "utt2dur"):  # make_mfcc.sh's options; both are always written
         names = f"--write-{table}", f"--write_{table.replace('-', '_')}"
@@ -36,8 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from robustfeat.dropin.make_feats import make_feats
-    from robustfeat.dropin.shard import Plan
+    from robustfeat.dropin.make_feats import Plan, make_feats
 
-    plan = Plan(request(args), args.data, args.until, args.compress == "true", args.nj, args.strict)
-    make_feats(plan, args.cmd, args.logs, args.feats)
+    if not (jobs := job_options(args)).serve():
+        plan = Plan(request(args), args.until, args.compress == "true", args.strict)
+        make_feats(plan, args.data, jobs, args.logs, args.feats)

@@ -27,9 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from robustfeat.frontend.extract import selector, write_reliability
     from robustfeat.io.overwrite import check_table
-    from robustfeat.io.wavscp import iter_audio
 
     check_table(args.weights, args.overwrite)
     frontend = selector(args.frames, args.state)
-    audio = iter_audio(args.wavs, args.segments, audio_options(args))
-    write_reliability(frontend, audio, args.weights)
+    write_reliability(frontend, args.wavs, args.segments, audio_options(args), args.weights)

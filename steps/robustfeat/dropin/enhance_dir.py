@@ -3,12 +3,12 @@
 import logging
 import os
 import shutil
-import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from robustfeat.dropin.enhance_file import Enhancement, enhance_recording
 from robustfeat.errors import UserError
@@ -17,31 +17,27 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.io.overwrite import copy_of_directory, read_marker
 from robustfeat.io.segments import Segment
 from robustfeat.io.specifiers import located
-from robustfeat.io.textfile import list_ids, safe_filename, write_table
+from robustfeat.io.textfile import safe_filename, write_table
 from robustfeat.io.wavscp import named_files
-from robustfeat.jobs.late_files import wait_for_files
-from robustfeat.jobs.relay import relayed_warnings
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.queue import Jobs
 
 log = logging.getLogger(__name__)
 
 MARKER = "enhancement.json"
 # These describe the audio as it was.
 _STALE = ("feats.scp", "cmvn.scp", "vad.scp", "utt2num_frames", "utt2num_samples", "sample_rate")
+_SHARES_A_JOB = 8  # recordings differ in length, so a job that is done early takes more
 
 
-def enhance_dir(
-    source: Path,
-    target: Path,
-    how: Enhancement,
-    jobs: int,
-    cmd: str,
-    options: Sequence[str],
-    overwrite: bool = False,
-) -> None:
-    """`options` are the command's own, for each job."""
-    if jobs < 1:
-        raise UserError(f"--nj is {jobs}.\nAsk for 1 or more jobs.")
+class _Recording(NamedTuple):
+    where: str
+    key: str
+    entry: str
+    channel: int | None
+    file: Path
+
+
+def enhance_dir(source: Path, target: Path, how: Enhancement, jobs: Jobs, overwrite: bool) -> None:
     data = DataDir.read(source)
     in_place = target.exists() and target.samefile(source)
     wanted, folder = list(data.wav), target
@@ -51,22 +47,19 @@ def enhance_dir(
             return
         names = (f"enhanced{number if number > 1 else ''}" for number in count(1))
         folder = next(source / name for name in names if not (source / name).exists())
-    files, jobs = _file_names(wanted), min(jobs, len(wanted))
+    files = _file_names(wanted)
     inputs = (file for entry in data.wav.values() for file in named_files(entry))
     listed = {key: str(folder.absolute() / "wav" / name) for key, name in files.items()}
     channels = _channels(data, wanted, how.audio.channel)
     enhanced = replace(data, wav=data.wav | listed, segments=_segments(data, channels, how))
     with copy_of_directory(source, folder, inputs, MARKER, _settings(how), overwrite) as staging:
-        job = [sys.executable, "-m", "robustfeat", "enhance-job", *options]
-        job += ["--in-place"] * in_place
-        job += [str(source.absolute()), str(staging / "wav"), str(jobs), "JOB"]
-        with relayed_warnings(logs := staging / "log" / "enhance.JOB.log"):
-            submit(cmd, jobs, logs, job)
-        if missing := wait_for_files([staging / "wav" / name for name in files.values()]):
-            raise UserError(
-                f"the jobs ended without writing {list_ids(path.name for path in missing)}.\n"
-                f"Check that they share the file system of {target}."
-            )
+        work = [
+            _Recording(data.where(key), key, data.wav[key], channels[key], staging / "wav" / name)
+            for key, name in files.items()
+        ]
+        shares = min(len(work), _SHARES_A_JOB * jobs.at_once)
+        calls = [partial(_enhance_share, work[first::shares], how) for first in range(shares)]
+        jobs.run(calls, staging / "log" / "enhance.JOB.log")
         if not in_place:
             enhanced.write(staging)
             carry_tables(data, staging)
@@ -76,17 +69,10 @@ def enhance_dir(
     log.info("wrote %d recordings to %s", len(files), target)
 
 
-def enhance_share(
-    source: Path, folder: Path, jobs: int, number: int, how: Enhancement, in_place: bool
-) -> None:
-    """Write every `jobs`-th recording to the folder."""
-    data = DataDir.read(source)
-    wanted = _not_yet_enhanced(data, how) if in_place else list(data.wav)
-    channels = _channels(data, wanted, how.audio.channel)
-    for key, name in list(_file_names(wanted).items())[number - 1 :: jobs]:
-        with located(f"{data.where(key)}: recording {key}"):
-            audio = replace(how.audio, channel=channels[key])
-            enhance_recording(data.wav[key], folder / name, replace(how, audio=audio))
+def _enhance_share(recordings: Sequence[_Recording], how: Enhancement) -> None:
+    for where, key, entry, channel, file in recordings:
+        with located(f"{where}: recording {key}"):
+            enhance_recording(entry, file, replace(how, audio=replace(how.audio, channel=channel)))
 
 
 def _settings(how: Enhancement) -> dict[str, Any]:

@@ -3,15 +3,18 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from robustfeat.dsp.arrays import Array, Features
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats
 from robustfeat.errors import UserError
 from robustfeat.frontend.bursts import in_bursts
 from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.frontend import Frontend, Selection, Until
+from robustfeat.frontend.frontend import Frontend, Until
 from robustfeat.frontend.kaldi.options import PROGRAMS
 from robustfeat.frontend.kaldi.warps import Warps, warps_of_options
 from robustfeat.frontend.overrides import extend
@@ -23,10 +26,11 @@ from robustfeat.frontend.utterances import utterances
 from robustfeat.io import htk
 from robustfeat.io.ark import Write, open_writer
 from robustfeat.io.atomic import is_device
-from robustfeat.io.audio import Audio
+from robustfeat.io.audio import Audio, AudioOptions
 from robustfeat.io.numbers import number_writer
 from robustfeat.io.specifiers import parse_rspecifier, parse_wspecifier
 from robustfeat.io.streams import is_file_output
+from robustfeat.io.textfile import list_ids
 from robustfeat.io.wavscp import iter_audio
 
 log = logging.getLogger(__name__)
@@ -35,8 +39,9 @@ log = logging.getLogger(__name__)
 class Extracted(NamedTuple):
     utt: str
     feats: Features
-    selection: Selection
+    reliability: Array  # each frame's weight in the statistics
     seconds: float
+    rate: int
 
 
 def extract(
@@ -47,17 +52,6 @@ def extract(
     warps: Warps | None = None,
 ) -> Iterator[Extracted]:
     """Stream the features. Only a system with statistics per speaker reads the audio twice."""
-    return (each for each, _ in extract_with_reliability(frontend, audio, until, utt2spk, warps))
-
-
-def extract_with_reliability(
-    frontend: Frontend,
-    audio: Callable[[], Iterable[tuple[str, Audio]]],
-    until: Until,
-    utt2spk: Mapping[str, str] | None = None,
-    warps: Warps | None = None,
-) -> Iterator[tuple[Extracted, Array]]:
-    """As `extract`, with each frame's weight in the statistics."""
     cmvn = frontend.system.cmvn
     speakers: dict[str, Array] = {}
     if cmvn and cmvn.per == "speaker" and until != "features":
@@ -68,25 +62,18 @@ def extract_with_reliability(
                 feats, keep = frontend.statics(utterance), frontend.select(utterance).keep
                 stats = cmvn_stats(feats, frontend.reliability(utterance, feats, keep))
                 speakers[utt2spk[utt]] = speakers.get(utt2spk[utt], 0) + stats
-    for utt, utterance, selection in selections(frontend, audio(), warps):
+    total = fell_back = 0
+    for utt, utterance in _utterances(frontend, audio(), warps):
+        selection = frontend.select(utterance)
+        total, fell_back = total + 1, fell_back + selection.fell_back
         feats, keep = frontend.statics(utterance), selection.keep
         reliability = frontend.reliability(utterance, feats, keep)
         if until != "features" and (cmvn or frontend.system.post):
             pooled = speakers[utt2spk[utt]] if speakers and utt2spk else None
             stats = frontend.own_stats(feats, reliability) if pooled is None else pooled
             feats = frontend.finish(feats, stats, keep, utterance.rate, until)
-        yield Extracted(utt, feats, selection, len(utterance.samples) / utterance.rate), reliability
-
-
-def selections(
-    frontend: Frontend, audio: Iterable[tuple[str, Audio]], warps: Warps | None = None
-) -> Iterator[tuple[str, Utterance, Selection]]:
-    """Each utterance with its reliable frames, and at the end a count of the fallbacks."""
-    total = fell_back = 0
-    for utt, utterance in _utterances(frontend, audio, warps):
-        selection = frontend.select(utterance)
-        total, fell_back = total + 1, fell_back + selection.fell_back
-        yield utt, utterance, selection
+        seconds = len(utterance.samples) / utterance.rate
+        yield Extracted(utt, feats, reliability, seconds, utterance.rate)
     if fell_back:
         log.info("%d of %d utterances had too few reliable frames, and use all.", fell_back, total)
 
@@ -106,10 +93,11 @@ def write_features(
     warps = warps_of_options(system, options)
 
     live = _is_read_as_it_comes(feats)
+    skipped: list[str] = []
 
     def audio() -> Iterable[tuple[str, Audio]]:
-        listed = iter_audio(wavs, segments, request.audio_options)
-        usable = request.checked(listed, warps, parse_rspecifier(wavs).permissive)
+        listed = iter_audio(wavs, segments, request.audio_options, skipped)
+        usable = request.checked(listed, warps, parse_rspecifier(wavs).permissive, skipped)
         return usable if live else in_bursts(usable, lambda item: len(item[1].samples))
 
     def computed() -> Iterator[tuple[str, Features, float]]:
@@ -128,15 +116,17 @@ def write_features(
             done = computed() if live else in_bursts(computed(), lambda item: item[1].size)
             for utt, matrix, seconds in done:
                 if write_duration:
-                    write_duration(utt, seconds)
+                    write_duration(utt, np.array(seconds))
                 yield utt, matrix
 
         if options.get("output-format") != "htk":
-            _write(items(), open_writer(feats, compress))
+            _write(items(), open_writer(feats, compress), skipped)
         elif compress:
             raise UserError("--output-format=htk cannot be compressed. Leave out --compress.")
         else:
-            _write(items(), htk.htk_writer(feats, _htk_kind(system), system.framing.shift_ms))
+            _write(
+                items(), htk.htk_writer(feats, _htk_kind(system), system.framing.shift_ms), skipped
+            )
 
 
 def _is_read_as_it_comes(wspecifier: str) -> bool:
@@ -157,9 +147,12 @@ def _htk_kind(system: System) -> int:
     return base | (htk.WITH_ENERGY if has_energy else htk.WITH_C0)
 
 
-def write_reliability(frontend: Frontend, audio: Iterable[tuple[str, Audio]], weights: str) -> None:
-    extracted = extract_with_reliability(frontend, lambda: audio, "features")
-    _write(((each.utt, reliability) for each, reliability in extracted), open_writer(weights))
+def write_reliability(
+    frontend: Frontend, wavs: str, segments: Path | None, options: AudioOptions, weights: str
+) -> None:
+    skipped: list[str] = []
+    extracted = extract(frontend, partial(iter_audio, wavs, segments, options, skipped), "features")
+    _write(((each.utt, each.reliability) for each in extracted), open_writer(weights), skipped)
 
 
 def selector(frames: str, state: Path | None) -> Frontend:
@@ -176,14 +169,19 @@ def selector(frames: str, state: Path | None) -> Frontend:
     return Frontend(system)
 
 
-def _write(items: Iterable[tuple[str, Array]], writer: AbstractContextManager[Write]) -> None:
+def _write(
+    items: Iterable[tuple[str, Array]], writer: AbstractContextManager[Write], skipped: list[str]
+) -> None:
+    """skipped: fills as the items come."""
     count = frames = 0
     with writer as write:
         for utt, array in items:
             write(utt, array)
             count, frames = count + 1, frames + len(array)
+        if skipped:
+            log.warning("skipped %d utterances: %s.", len(skipped), list_ids(skipped))
         if count == 0:
             raise UserError(
-                "the list holds no utterance of at least one frame. Nothing was written."
+                "the list holds no usable utterance of at least one frame. Nothing was written."
             )
     log.info("Wrote %d frames of %d utterances.", frames, count)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats
@@ -21,7 +22,7 @@ from robustfeat.frontend.utterances import utterances
 from robustfeat.io.ark import read_arrays
 from robustfeat.io.audio import Audio
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.wavscp import iter_entries
+from robustfeat.io.textfile import list_ids
 
 log = logging.getLogger(__name__)
 
@@ -77,13 +78,14 @@ def fit_directory(
     if not system.needs_fit:
         log.info("System '%s' has nothing to fit, and also runs without --state.", system.name)
     warps = warps_of_directory(system, options, data)
-    data = _usable(request, data, warps, strict)
-    state = fit(
-        system, lambda: request.checked(data.audio(request.audio_options), warps), labels, warps
-    )
+    # The audio is read once beforehand, so that the passes of the fit do not repeat the warnings.
+    usable = {utt for utt, _ in request.audio_of(data, warps, permissive=not strict)}
+    if lost := check_losses(request, data, usable, strict):
+        log.warning("skipped %d utterances that could not be used: %s.", len(lost), list_ids(lost))
+    state = fit(system, partial(request.audio_of, data.subset(usable), warps), labels, warps)
     recorded = {name: value for name, value in options.items() if name not in LIST_OPTIONS}
-    if rate := request.configured.rate:
-        recorded["sample-frequency"] = rate  # also where it was Kaldi's default
+    if rule := request.configured.rate_rule:
+        recorded["sample-frequency"] = rule.rate  # also where it was Kaldi's default
     replace(state, options=recorded).save(out)
     log.info("Wrote %s. Use it with --state.", out)
 
@@ -96,15 +98,6 @@ def read_alignment(
         raise UserError("--phones and --phone-table go together. Pass both.")
     pdfs, numbers = (read_arrays(table) if table else () for table in (states, phones))
     return read_labels(pdfs, numbers, phone_table)
-
-
-def _usable(request: Request, data: DataDir, warps: Warps | None, strict: bool) -> DataDir:
-    """Read the audio once beforehand, so that the passes of the fit do not repeat the warnings."""
-    entries = [(data.where(key), key, entry) for key, entry in data.wav.items()]
-    audio = iter_entries(entries, data.segments, request.audio_options, not strict)
-    usable = {utt for utt, _ in request.checked(audio, warps, not strict)}
-    check_losses(data, usable, strict)
-    return data.subset(usable)
 
 
 @dataclass(frozen=True)

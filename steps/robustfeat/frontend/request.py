@@ -15,10 +15,12 @@ from robustfeat.frontend.denoiser import Denoiser
 from robustfeat.frontend.frontend import Frontend, checked_frontend
 from robustfeat.frontend.kaldi.cautions import cautions
 from robustfeat.frontend.kaldi.configure import Configured, with_options
-from robustfeat.frontend.kaldi.options import Options, parse_option, read_options
+from robustfeat.frontend.kaldi.options import PROGRAMS, Options, parse_option, read_options
 from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
 from robustfeat.io.audio import Audio, AudioOptions
+from robustfeat.io.datadir import DataDir
+from robustfeat.io.segments import KALDI_MIN_SEGMENT
 
 log = logging.getLogger(__name__)
 
@@ -44,8 +46,12 @@ class Request(msgspec.Struct, dict=True):
         if not self.config and not self.options:
             return self._as_fitted(system)
         options: Options = read_options(Path(self.config)) if self.config else {}
+        typed: Options = {}
         for option in self.options:
-            options |= parse_option(option, _COMMAND_LINE)
+            for name, value in parse_option(option, _COMMAND_LINE).items():
+                if typed.setdefault(name, value) != value:
+                    raise UserError(f"--{name} is given twice, with different values.\nGive one.")
+        options |= typed
         where = " with ".join(filter(None, [self.config, _COMMAND_LINE * bool(self.options)]))
         return with_options(system, options, where, from_file=bool(self.config))
 
@@ -80,18 +86,27 @@ class Request(msgspec.Struct, dict=True):
         return replace(
             audio,
             channel=configured.channel if audio.channel is None else audio.channel,
+            min_segment=KALDI_MIN_SEGMENT if configured.system.name in PROGRAMS else 0.0,
         )
+
+    def audio_of(
+        self, data: DataDir, warped: Container[str] | None, permissive: bool = False
+    ) -> Iterator[tuple[str, Audio]]:
+        """The `checked` audio of a data directory."""
+        return self.checked(data.audio(self.audio_options, permissive), warped, permissive)
 
     def checked(
         self,
         audio: Iterable[tuple[str, Audio]],
         warped: Container[str] | None = None,
         permissive: bool = False,
+        skipped: list[str] | None = None,
     ) -> Iterator[tuple[str, Audio]]:
         """The audio that Kaldi's programs would take, denoised if asked, at the options' rate.
 
         warped: the utterances that have a warp factor, if there is a warp map.
         permissive: skip an utterance at another rate, where it would be an error.
+        skipped: collects the utterances that are left out.
         """
         rule = self.configured.rate_rule
         shortest = self.configured.options.get("min-duration", 0)
@@ -105,6 +120,7 @@ class Request(msgspec.Struct, dict=True):
             elif rule is None or rule.accepts(each.rate):
                 cleaner = self.denoiser(each) if self.denoiser else each
                 yield utt, rule.convert(cleaner) if rule else cleaner
+                continue
             else:
                 problem = f"utterance {utt} is {each.rate} Hz, but {rule.reason}."
                 advice = (
@@ -114,3 +130,5 @@ class Request(msgspec.Struct, dict=True):
                 if not permissive:
                     raise UserError(f"{problem}\n{advice}")
                 log.warning("%s Skipped. %s", problem, advice)
+            if skipped is not None:
+                skipped.append(utt)

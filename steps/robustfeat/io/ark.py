@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -31,6 +32,7 @@ from robustfeat.io.streams import (
 from robustfeat.io.textfile import format_entry
 
 Write = Callable[[str, Array], None]
+Encode = Callable[[Array], bytes]
 
 
 def read_arrays(rspecifier: str) -> Iterator[tuple[str, Array]]:
@@ -100,21 +102,24 @@ class EntryReader:
 def open_writer(wspecifier: str, compress: bool = False) -> AbstractContextManager[Write]:
     """A context that gives `write(key, array)`. Files are replaced only if the block succeeds."""
     spec = parse_wspecifier(wspecifier)
-    if spec.ark is None:
-        return _write_listed(spec, compress)
-    return _write_ark(spec.ark, spec, compress)
+    return table_writer(spec, partial(encode_array, text=spec.text, compress=compress))
+
+
+def table_writer(spec: WriteSpecifier, encode: Encode) -> AbstractContextManager[Write]:
+    """`open_writer` for values in any form. `encode` gives the bytes that follow a key."""
+    return _write_listed(spec, encode) if spec.ark is None else _write_ark(spec.ark, spec, encode)
 
 
 def ark_writer(
     ark: str | Path, scp: str | Path | None = None, compress: bool = False
 ) -> AbstractContextManager[Write]:
     """`open_writer` for files of any name. The scp holds the archive's absolute path."""
-    path = Path(ark).absolute()
-    return _write_ark(path, WriteSpecifier(path, None if scp is None else Path(scp)), compress)
+    spec = WriteSpecifier(Path(ark).absolute(), None if scp is None else Path(scp))
+    return table_writer(spec, partial(encode_array, compress=compress))
 
 
 @contextmanager
-def _write_ark(name: Name, spec: WriteSpecifier, compress: bool) -> Iterator[Write]:
+def _write_ark(name: Name, spec: WriteSpecifier, encode: Encode) -> Iterator[Write]:
     if spec.scp is not None and not is_file_output(name):
         raise UserError(f"an scp cannot point into '{name}'.\nWrite the archive to a file.")
     with ExitStack() as stack:
@@ -127,7 +132,7 @@ def _write_ark(name: Name, spec: WriteSpecifier, compress: bool) -> Iterator[Wri
             nonlocal position
             label = format_entry(key, "")[:-1].encode() + b" "
             try:  # `located`, without its cost for each utterance
-                data = encode_array(np.asarray(array), text=spec.text, compress=compress)
+                data = encode(np.asarray(array))
             except UserError as error:
                 raise UserError(f"utterance {key}: {error}") from None
             archive.write(label + data)
@@ -147,7 +152,7 @@ def _write_ark(name: Name, spec: WriteSpecifier, compress: bool) -> Iterator[Wri
 
 
 @contextmanager
-def _write_listed(spec: WriteSpecifier, compress: bool) -> Iterator[Write]:
+def _write_listed(spec: WriteSpecifier, encode: Encode) -> Iterator[Write]:
     """A bare `scp:` is read, not written: it says which file each utterance goes to."""
     assert spec.scp is not None
     advice = "To write an archive and its index, use ark,scp:feats.ark,feats.scp."
@@ -161,7 +166,7 @@ def _write_listed(spec: WriteSpecifier, compress: bool) -> Iterator[Write]:
     def write(key: str, array: Array) -> None:
         if key in targets:
             with located(f"utterance {key}"), open_output(targets[key]) as stream:
-                stream.write(encode_array(np.asarray(array), text=spec.text, compress=compress))
+                stream.write(encode(np.asarray(array)))
         elif not spec.permissive:
             raise UserError(f"{spec.scp} names no file for utterance {key}.\n{advice}")
 

@@ -26,6 +26,8 @@ T = TypeVar("T")
 
 # The utterances that `make-feats` could not use. It tells their absence from a stale feats.scp.
 SKIPPED = "skipped_utterances"
+# The rate that `make-feats` was told to resample to. It explains a sample_rate unlike the audio's.
+RESAMPLED = "resampled_to"
 _MAX_PROBLEMS = 20  # in one error; `robustfeat validate` lists the rest
 
 
@@ -95,6 +97,7 @@ class DataDir:
             text=None if self.text is None else _pick(self.text, keys),
             utt2spk=_pick(self.utt2spk, keys),
             segments=segments,
+            lines={key: self.lines[key] for key in recordings if key in self.lines},
         )
 
     def split(self, n: int, by_speaker: bool = False) -> list["DataDir"]:
@@ -120,11 +123,13 @@ class DataDir:
             done += len(group)
         return [self.subset(part) for part in parts]
 
-    def audio(self, options: AudioOptions = DEFAULT_OPTIONS) -> Iterator[tuple[str, Audio]]:
-        """Each utterance and its audio, in C order."""
+    def audio(
+        self, options: AudioOptions = DEFAULT_OPTIONS, permissive: bool = False
+    ) -> Iterator[tuple[str, Audio]]:
+        """Each utterance and its audio, in C order. `permissive` skips what cannot be read."""
         entries = ((self.where(key), key, self.wav[key]) for key in sorted(self.wav))
         segments = None if self.segments is None else dict(sorted(self.segments.items()))
-        return iter_entries(entries, segments, options)
+        return iter_entries(entries, segments, options, permissive)
 
     def where(self, recording: str) -> str:
         """The line of wav.scp that lists a recording, for messages."""

@@ -2,14 +2,16 @@
 
 import io
 import struct
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from typing import IO
 
 from robustfeat.errors import UserError
+from robustfeat.io.ark import Write, table_writer
+from robustfeat.io.matrices import Array
 from robustfeat.io.specifiers import located, parse_rspecifier, parse_wspecifier, read_key
-from robustfeat.io.streams import display_name, open_input, open_output
-from robustfeat.io.textfile import format_entry, stream_lines, unique_entries
+from robustfeat.io.streams import display_name, open_input
+from robustfeat.io.textfile import stream_lines, unique_entries
 
 _BINARY = b"\0B"
 _FLOATS = {b"\x04": struct.Struct("<f"), b"\x08": struct.Struct("<d")}  # by their size marks
@@ -39,18 +41,13 @@ def _binary_numbers(stream: IO[bytes]) -> Iterator[tuple[str, str]]:
         yield key, repr(layout.unpack(data)[0])
 
 
-@contextmanager
-def number_writer(wspecifier: str) -> Iterator[Callable[[str, float], None]]:
+def number_writer(wspecifier: str) -> AbstractContextManager[Write]:
     """A context that gives `write(key, number)`, for an archive in text or in binary."""
     spec = parse_wspecifier(wspecifier)
     if spec.ark is None or spec.scp is not None:
         raise UserError(f"'{wspecifier}' must be one archive.\nWrite it as ark,t:utt2dur.")
-    with open_output(spec.ark) as stream:
 
-        def write(key: str, number: float) -> None:
-            if spec.text:
-                stream.write(format_entry(key, f"{number:.8g}").encode())
-            else:
-                stream.write(f"{key} ".encode() + _BINARY + struct.pack("<bd", 8, number))
+    def encode(number: Array) -> bytes:
+        return f"{number:.8g}\n".encode() if spec.text else _BINARY + struct.pack("<bd", 8, number)
 
-        yield write
+    return table_writer(spec, encode)

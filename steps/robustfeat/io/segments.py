@@ -9,6 +9,7 @@ from robustfeat.io.specifiers import located
 from robustfeat.io.textfile import read_lines, unique_entries
 
 TO_THE_END = -1.0
+KALDI_MIN_SEGMENT = 0.10000000149011612  # seconds: 0.1 as extract-segments has it, in 32 bits
 MAX_OVERSHOOT = 0.5  # seconds past the end of a recording, as in Kaldi's extract-segments
 
 
@@ -43,6 +44,10 @@ class Segment(NamedTuple):
         end = "-1" if self.end == TO_THE_END else self.end
         channel = "" if self.channel is None else f" {self.channel}"
         return f"{self.recording} {self.start} {end}{channel}"
+
+    def seconds(self, duration: float) -> float:
+        """Its length, in a recording of this duration."""
+        return (duration if self.end == TO_THE_END else min(self.end, duration)) - self.start
 
     def bounds(self, num_samples: int, rate: int) -> tuple[int, int]:
         """The first sample and the one after the last, in a recording of this length."""

@@ -12,6 +12,7 @@ from typing import IO
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file, clear_leftovers
+from robustfeat.io.headers import shell_word
 from robustfeat.io.pipelines import with_relays
 from robustfeat.io.textfile import open_file
 
@@ -83,7 +84,15 @@ def _open_listed(path: Name) -> IO[bytes]:
         return open_file(path)
     except UserError as error:
         text = str(path)
-        if text.startswith(("'", '"', "~", "$")):
+        if len(words := text.split()) > 1 and all(
+            os.path.isfile(split_offset(w)[0]) for w in words
+        ):
+            advice = (
+                "This entry lists several files, as ESPnet does for the channels of several "
+                "microphones. List one, or merge audio files as channels:\n"
+                f"  sox -M {' '.join(map(shell_word, words))} -t wav - |"
+            )
+        elif text.startswith(("'", '"', "~", "$")):
             advice = "Write the path in full, without quotes: no shell reads it."
         elif " -" in text:
             advice = "If this is a command, end the line with '|'."

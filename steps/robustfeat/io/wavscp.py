@@ -41,14 +41,20 @@ class _Source(NamedTuple):
 
 
 def iter_audio(
-    rspecifier: str, segments: Path | None = None, options: AudioOptions = DEFAULT_OPTIONS
+    rspecifier: str,
+    segments: Path | None = None,
+    options: AudioOptions = DEFAULT_OPTIONS,
+    skipped: list[str] | None = None,
 ) -> Iterator[tuple[str, Audio]]:
-    """Each utterance and its audio, in the order of the table, or of `segments` if given."""
+    """Each utterance and its audio, in the order of the table, or of `segments` if given.
+
+    skipped: collects the utterances that are left out with a warning.
+    """
     name, is_scp, permissive = parse_rspecifier(rspecifier)
     cuts = None if segments is None else read_segments(segments)
     if is_scp:
-        return iter_entries(scp_entries(name), cuts, options, permissive)
-    return _iter_archive(name, cuts, _Reader(options, permissive))
+        return iter_entries(scp_entries(name), cuts, options, permissive, skipped)
+    return _iter_archive(name, cuts, _Reader(options, permissive, skipped))
 
 
 def iter_entries(
@@ -56,9 +62,10 @@ def iter_entries(
     segments: Mapping[str, Segment] | None,
     options: AudioOptions,
     permissive: bool = False,
+    skipped: list[str] | None = None,
 ) -> Iterator[tuple[str, Audio]]:
     """`iter_audio` for the lines of a wav.scp, each as (its place for messages, id, entry)."""
-    reader = _Reader(options, permissive)
+    reader = _Reader(options, permissive, skipped)
     sources: Iterable[_Source] = (
         _Source(where, key, partial(open_recording, entry, allow_pipes=options.allow_pipes), entry)
         for where, key, entry in entries
@@ -69,6 +76,7 @@ def iter_entries(
     listed = {source.key: source for source in sources}
     wanted = dict.fromkeys(segment.recording for segment in segments.values())
     reader.report_missing([key for key in wanted if key not in listed])
+    reader.skipped += [key for key, cut in segments.items() if cut.recording not in listed]
     segments = {key: cut for key, cut in segments.items() if cut.recording in listed}
     yield from reader.cut((listed[key] for key in wanted if key in listed), segments)
 
@@ -108,8 +116,9 @@ def _already_open(recording: Recording, whole: bool) -> AbstractContextManager[R
 class _Reader:
     """What holds across one list: a single rate, and a single warning about channels."""
 
-    def __init__(self, options: AudioOptions, permissive: bool) -> None:
+    def __init__(self, options: AudioOptions, permissive: bool, skipped: list[str] | None) -> None:
         self.permissive = permissive
+        self.skipped = [] if skipped is None else skipped
         self._options = options
         self._rate = options.sample_rate
         self._count = 0
@@ -125,10 +134,11 @@ class _Reader:
                 continue
             place = f"{source.where}: utterance {source.key}"
             with ExitStack() as stack:
-                if recording := self._open(source, place, stack, whole=True):
-                    audio = self._read(recording, Segment(source.key, 0, TO_THE_END), place)
-                    if audio is not None:
-                        yield source.key, audio
+                recording = self._open(source, place, stack, whole=True)
+                if audio := recording and self._read(recording, Segment("", 0, TO_THE_END), place):
+                    yield source.key, audio
+                else:
+                    self.skipped.append(source.key)
 
     def cut(
         self, sources: Iterable[_Source], segments: Mapping[str, Segment]
@@ -148,6 +158,8 @@ class _Reader:
                     shelf.seek(extent[0])
                     samples = np.frombuffer(shelf.read(extent[1]), np.float32)
                     yield key, Audio(samples.copy(), extent[2])
+                else:
+                    self.skipped.append(key)
             if not waiting:
                 shelf.truncate(0)
 
@@ -160,7 +172,11 @@ class _Reader:
                     recording = self._open(source, place, stack, whole=False)
                     for key in by_recording.pop(source.key):
                         place = f"{source.where}: utterance {key}"
-                        audio = self._read(recording, segments[key], place) if recording else None
+                        audio = (
+                            self._read(recording, segments[key], place, self._options.min_segment)
+                            if recording
+                            else None
+                        )
                         if audio is None:
                             waiting[key] = None
                         elif key == queue[0]:
@@ -200,13 +216,18 @@ class _Reader:
         self._count += 1
         return recording
 
-    def _read(self, recording: Recording, segment: Segment, place: str) -> Audio | None:
+    def _read(
+        self, recording: Recording, segment: Segment, place: str, least: float = 0
+    ) -> Audio | None:
         channel = self._options.channel if segment.channel is None else segment.channel
         if channel is None and recording.channels > 1 and not self._warned:
             log.warning("%s: %s", place, describe_channels(recording, self._options))
             self._warned = True
         with located(place, permissive=self.permissive):
             first, stop = segment.bounds(recording.num_samples, recording.rate)
+            if segment.seconds(recording.num_samples / recording.rate) < least:
+                log.warning("%s is shorter than %g s, so it is skipped, as in Kaldi.", place, least)
+                return None
             audio = Audio(recording.read(channel or 0, first, stop), recording.rate)
             return resample(audio, self._options.sample_rate or recording.rate)
         return None

@@ -1,12 +1,11 @@
 """A system under Kaldi's options: its edited steps, and what the options ask of the audio."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.kaldi.options import DEFAULT_RATE, PROGRAMS, Options, read_options
+from robustfeat.frontend.kaldi.options import DEFAULT_RATE, PROGRAMS, Options
 from robustfeat.frontend.kaldi.overlay import overlay
 from robustfeat.frontend.rates import RateRule
 from robustfeat.frontend.system import System
@@ -15,31 +14,18 @@ from robustfeat.io.limits import MAX_RATE, MIN_RATE
 
 class Configured(NamedTuple):
     system: System
-    rate: int | None = None  # that the audio must have
-    resample: bool = False  # bring other rates to it
-    channel: int | None = None
-    rate_rule: RateRule | None = None  # the same two facts, in full
+    rate_rule: RateRule | None = None
     options: Mapping[str, Any] = MappingProxyType({})
 
-
-def configure(system: System, file: Path) -> Configured:
-    """`system` under a file such as `conf/mfcc.conf`."""
-    return with_options(system, read_options(file), str(file), from_file=True)
+    @property
+    def channel(self) -> int | None:
+        return None if (channel := self.options.get("channel", -1)) < 0 else channel
 
 
 def with_options(system: System, options: Options, where: str, from_file: bool) -> Configured:
     """`where` names the source of the options, for messages."""
     rule = _rate_rule(system, options, where, from_file)
-    rate = rule.rate if rule else None
-    channel = options.get("channel", -1)
-    return Configured(
-        overlay(system, options, rate, where),
-        rate,
-        bool(rule and (rule.downsample or rule.upsample)),
-        None if channel < 0 else channel,
-        rule,
-        options,
-    )
+    return Configured(overlay(system, options, rule.rate if rule else None, where), rule, options)
 
 
 def _rate_rule(system: System, options: Options, where: str, from_file: bool) -> RateRule | None:

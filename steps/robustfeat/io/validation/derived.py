@@ -10,7 +10,8 @@ import numpy as np
 
 from robustfeat.errors import UserError
 from robustfeat.io.ark import EntryReader
-from robustfeat.io.datadir import SKIPPED
+from robustfeat.io.datadir import RESAMPLED, SKIPPED
+from robustfeat.io.feature_dir import SAMPLE_RATE, read_rate
 from robustfeat.io.limits import MIN_RATE
 from robustfeat.io.matrices import Array
 from robustfeat.io.textfile import read_lines
@@ -26,6 +27,7 @@ _MEAN_SLACK = 0.05  # of a dimension's RMS; covers features compressed after the
 def check_derived(found: Findings) -> None:
     """Needs the durations that `check_audio` finds."""
     _check_features(found)
+    _check_rate(found)
     _check_cmvn(found)
     _check_lengths(found)
 
@@ -66,6 +68,18 @@ def _check_features(found: Findings) -> None:
     problem = f"stale: at a frame shift of {shift:g} s, the length differs from the audio's for"
     advice = "Compute the features again, or write their shift in seconds to frame_shift."
     found.error("feats.scp", problem, stale, advice)
+
+
+def _check_rate(found: Findings) -> None:
+    if not (found.path / "feats.scp").exists() or not found.rates:
+        return
+    with found.noting(str(found.path)):
+        rate, told = read_rate(found.path), found.reader.table(RESAMPLED) or {}
+        if rate and rate not in (*found.rates, found.options.sample_rate) and str(rate) not in told:
+            raise UserError(
+                f"stale: {SAMPLE_RATE} says that the features are of {rate} Hz audio, but the "
+                f"audio is {min(found.rates)} Hz.\nCompute the features again."
+            )
 
 
 def _spans(frames: int, seconds: float, shift: float, rate: int, longest_frame: float) -> bool:
