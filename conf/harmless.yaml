@@ -1,5 +1,5 @@
 # Edits that should change nothing, for measuring the false alarms of the regression gate.
-# See docs/regression.md.
+# See docs/results.md.
 format: 1
 
 cmvn-969: {extends: cmvn, features: {power-spectrum: {preemphasis: 0.969}}}

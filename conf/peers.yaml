@@ -1,5 +1,5 @@
 # Other people's denoisers in front of the normalisation of `robust`. They are here to be compared
-# with: docs/methods/pretrained.md says what they need, and how their mix was chosen.
+# with: docs/results.md says what they need. Their mix was chosen on a development set.
 format: 1
 
 gtcrn:

@@ -90,10 +90,18 @@ def test_an_outside_peer_gets_its_own_shorter_list(tables, tmp_path):
     assert (tmp_path / "seen").read_text().split() == ["1", "8000"]
 
 
-def test_two_jobs_and_start_up(tables):
+def test_two_jobs_and_start_up(tables, monkeypatch):
+    caches, of_processes = [], timing.of_processes
+
+    def without_compiling(commands, log, env):
+        caches.append(env.get("NUMBA_CACHE_DIR", ""))
+        return of_processes(commands, log, os.environ)
+
+    monkeypatch.setattr(timing, "of_processes", without_compiling)
     rows = tables(*QUICK, "--rows", "two-jobs,start-up")[0].rows
     targets = [row[9].partition(":")[0] for row in rows]
     assert targets == ["≥ 1.8", "", "≤ 0.2 s", "≤ 1 s", ""]
+    assert sum(cache.endswith("/empty") for cache in caches) == 1  # the row that compiles first
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def clone(tmp_path, monkeypatch):
 def save(file, command, *rows):
     columns = ["system", "clean", "noisy"]
     table = Figures("wer", "WER", "digits", columns, list(rows), 1, command, "0.0", "a laptop")
-    report([table], "", FOLDER / f"{file}.json")
+    report([table], "", FOLDER / f"{file}.json", overwrite=False)
 
 
 def fill(text):
@@ -57,11 +57,14 @@ def test_a_study_saves_what_it_prints_and_where_that_came_from(cli, tmp_path, op
 @pytest.mark.parametrize(
     "content", [b"my notes", b"\xff\x00", b'{"format": 1}', b'{"format": 2, "tables": []}']
 )
-def test_a_file_of_another_kind_is_refused_before_the_study_starts(cli, content):
+def test_a_file_of_another_kind_is_refused_before_the_study_starts(cli, tmp_path, content):
     Path("mine").write_bytes(content)
     result = cli(*STUDY, "--save=mine", "no-such-data")
-    assert result.code == 1 and "left as it is" in result.err
+    assert result.code == 1 and "--overwrite" in result.err
     assert Path("mine").read_bytes() == content
+    write_data_dir(tmp_path / "data", count=1)
+    assert cli(*STUDY, "--save=mine", "--overwrite", "data").code == 0
+    assert len(read_figures(Path("mine"))) == 2
 
 
 def test_new_rows_replace_old_ones_and_the_others_keep_their_origin():

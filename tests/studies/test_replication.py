@@ -82,6 +82,8 @@ def test_the_command_on_a_tiny_corpus(recipe):
     for system, printed in (("mfcc28", tuned[3]), ("tdq", tuned[4])):
         folder = recipe.folder / "exp/small_tied" / system / "decode/test_A_white_10"
         counts = count_errors(ref, read_transcripts(folder / "hyp.txt"))
+        decoded = {path.name for path in folder.parent.glob("[!.]*")}
+        assert decoded == {"dev", "test_A_white_10"}  # run.sh was given only the claim's sets
         assert printed == f"{100 * (counts.substitutions + counts.deletions) / counts.words:.1f}"
 
 
@@ -99,12 +101,9 @@ def test_mistakes_are_refused_before_anything_is_written(cli, tmp_path, option, 
     assert not (tmp_path / "exp").exists()
 
 
-def test_a_run_on_some_test_sets_decodes_those_alone_and_makes_no_table(recipe):
+def test_a_run_on_some_test_sets_makes_no_table_and_checks_their_names(recipe):
     (recipe.folder / "small.yaml").write_text(SMALL)
     options = ["--corpus=small.yaml", "--systems=cmvn"]
     assert "--stop-stage 6" in recipe.run(*options, "--test-sets=test_clean", status=1).stderr
     options.append("--stop-stage=6")
     assert "test_clean" in recipe.run(*options, "--test-sets=test_claen", status=1).stderr
-    recipe.run(*options, "--test-sets=test_clean")
-    decoded = {path.name for path in (recipe.folder / "exp/small/cmvn/decode").glob("[!.]*")}
-    assert decoded == {"dev", "test_clean"}

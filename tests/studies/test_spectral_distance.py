@@ -74,6 +74,14 @@ def test_the_command_prints_both_tables_and_draws_them(cli, data):
     assert {"g712: all cells", "mirs: valleys", "5 dB", "clean"} <= words
 
 
+def test_only_its_own_plot_is_replaced(cli, data):
+    command = "spectral-distance", "--noise=white", "--snrs=5", "--filters=none", data, "--plot"
+    (data / "mine.svg").write_text("<svg/>")
+    assert "--overwrite" in cli(*command, data / "mine.svg").err
+    assert (data / "mine.svg").read_text() == "<svg/>"
+    assert [cli(*command, data / "new.svg").code for _ in range(2)] == [0, 0]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

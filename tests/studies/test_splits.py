@@ -57,3 +57,11 @@ def test_mistakes_are_refused_before_anything_is_written(cli, tmp_path, option, 
     result = cli("splits", "--systems=te", "--exp-dir", tmp_path / "exp", option)
     assert result.code == 1 and message in result.err
     assert not (tmp_path / "exp").exists()
+
+
+@pytest.mark.parametrize("name", ["SPLITS.md", "splits.json", "utterances20_seed3.yaml"])
+def test_a_users_file_in_its_folder_is_kept(cli, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    result = cli("splits", "--systems=te", "--exp-dir", tmp_path)
+    assert result.code == 1 and f"{name} exists" in result.err
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]

@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 import robustfeat
 from robustfeat.errors import UserError
+from robustfeat.io.overwrite import check_file
 from robustfeat.jobs.local import usable_cores
 from robustfeat.scoring.stored import read_stored, write_stored
 from robustfeat.scoring.table import Table, to_text
@@ -60,13 +61,13 @@ def read_figures(path: Path) -> list[Figures]:
     return read_stored(path, _File, FORMAT, "figures").tables
 
 
-def report(study: Iterable[Figures], command: str, file: Path | None) -> None:
+def report(study: Iterable[Figures], command: str, file: Path | None, overwrite: bool) -> None:
     """Print each table as the study gives it, and add it to `file`.
 
-    The file is read first, so that one of another kind is refused before hours are spent.
+    The file is checked first, so that one of another kind is refused before hours are spent.
     """
     if file:
-        _saved(file)
+        check_file(file, "a file of figures that this release reads", _saved, overwrite)
     for figures in study:
         if not figures.command:
             figures = replace(figures, command=command, version=robustfeat.__version__)
@@ -80,10 +81,9 @@ def report(study: Iterable[Figures], command: str, file: Path | None) -> None:
 
 def _saved(file: Path) -> list[Figures]:
     try:
-        return read_figures(file) if file.exists() else []
-    except UserError as error:
-        cause = str(error).partition("\n")[0]
-        raise UserError(f"{cause}\nIt is left as it is. Give --save another name.") from None
+        return read_figures(file) if file.is_file() else []
+    except UserError:
+        return []
 
 
 def _without(new: Figures, older: Figures) -> Figures:

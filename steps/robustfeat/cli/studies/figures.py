@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
     if source := args.source:
         is_run = source.is_dir() or source.name == "results.json"
         for figures in error_rates(read_results(source)) if is_run else read_figures(source):
-            report([figures], "", args.save)
+            report([figures], "", args.save, args.overwrite)
             log.info("From: %s", figures.command)
     for page, text in [(page, filled(page, folder)) for page in pages(Path()) if args.fill]:
         if text != page.read_text(encoding="utf-8"):

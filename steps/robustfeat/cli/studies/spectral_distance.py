@@ -78,9 +78,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 @study
 def run(args: argparse.Namespace) -> Tables:
     from robustfeat.io.datadir import DataDir
+    from robustfeat.io.overwrite import check_image
     from robustfeat.studies.papers.distance_report import distance_tables, write_distance_plot
     from robustfeat.studies.papers.spectral_distance import Experiment, measure
 
+    if args.plot:
+        check_image(args.plot, args.overwrite)
     snrs, qs = tuple(sorted(args.snrs, reverse=True)), tuple(sorted(args.q))
     experiment = Experiment(args.noise, args.filters, snrs, qs, args.subtract, args.seed)
     distances = measure(DataDir.read(args.data).audio(audio_options(args)), experiment)

@@ -47,4 +47,5 @@ def run(args: argparse.Namespace) -> Tables:
     if not 0 < args.test_share < 1:
         raise UserError(f"--test-share {args.test_share:g} is not between 0 and 1. Try 0.2.")
     first = Resplit(seed=args.seed, test_share=args.test_share, by=args.by)
-    yield from run_splits(recipe_options(args), args.reference, first, args.splits, args.errors)
+    options = recipe_options(args)
+    yield from run_splits(options, args.reference, first, args.splits, args.errors, args.overwrite)

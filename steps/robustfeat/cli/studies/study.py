@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from robustfeat.cli.audio_options import add_overwrite_option
+
 if TYPE_CHECKING:
     from robustfeat.studies.figures import Figures
 
@@ -19,6 +21,7 @@ def add_save_option(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="also add the tables to this JSON file, in place of any rows of the same names",
     )
+    add_overwrite_option(parser)
 
 
 def study(measure: Callable[[argparse.Namespace], Tables]) -> Callable[[argparse.Namespace], None]:
@@ -33,6 +36,6 @@ def study(measure: Callable[[argparse.Namespace], Tables]) -> Callable[[argparse
             for before, word in zip(["", *words], words, strict=False)
             if "--save" not in (before, word.partition("=")[0])
         ]
-        report(measure(args), shlex.join(kept), args.save)
+        report(measure(args), shlex.join(kept), args.save, args.overwrite)
 
     return run

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from robustfeat.scoring.bootstrap import Contrast, Floats, Sample
-from robustfeat.scoring.compare import compare, difference, groups_of, intervals
+from robustfeat.scoring.averages import groups_of
+from robustfeat.scoring.bootstrap import Contrast, Floats, Sample, intervals
+from robustfeat.scoring.compare import compare, difference
 from robustfeat.scoring.results import Cell, Results
 from robustfeat.scoring.table import number
 from robustfeat.studies.figures import Figures

@@ -16,9 +16,11 @@ from robustfeat.corpora.config import corpus_file
 from robustfeat.corpora.schema import Resplit
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.home import shown
 from robustfeat.io.atomic import atomic_file
+from robustfeat.io.overwrite import check_file, head
 from robustfeat.jobs.lock import locked
-from robustfeat.recipe.experiment import Experiment, shown
+from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import describe_run, engine_used
@@ -38,7 +40,7 @@ log = logging.getLogger(__name__)
 
 
 def run_splits(
-    options: Options, reference: str, first: Resplit, count: int, errors: Errors
+    options: Options, reference: str, first: Resplit, count: int, errors: Errors, overwrite: bool
 ) -> list[Figures]:
     """Run `count` splits, with seeds from `first`'s upwards. Their counts go to splits.json."""
     reference_name = Catalogue().one(reference).name
@@ -47,6 +49,10 @@ def run_splits(
         raise UserError(f"there is nothing to compare with '{reference_name}'. Add to --systems.")
     root = whole.root if options.exp_dir else whole.root.with_name(f"{whole.root.name}_splits")
     seeds = range(first.seed, first.seed + count)
+    _check_output(root / "SPLITS.md", b"Pr(fewer errors)", overwrite)
+    _check_output(root / "splits.json", b'"reference":', overwrite)
+    for seed in seeds:
+        _check_output(root / f"{_tag(replace(first, seed=seed))}.yaml", b"resplit:", overwrite)
     splits: list[dict[str, SystemResult]] = []
     with locked(root):
         for number, seed in enumerate(seeds, 1):
@@ -63,9 +69,17 @@ def run_splits(
     return split_tables(results)
 
 
+def _check_output(path: Path, mark: bytes, overwrite: bool) -> None:
+    check_file(path, "an output of `robustfeat splits`", lambda file: mark in head(file), overwrite)
+
+
+def _tag(split: Resplit) -> str:
+    return f"{split.by}s{100 * split.test_share:g}_seed{split.seed}"
+
+
 def _experiment(whole: Experiment, split: Resplit, root: Path) -> Experiment:
     """The jobs read the split from a corpus file, which also serves to run it with run.sh."""
-    tag = f"{split.by}s{100 * split.test_share:g}_seed{split.seed}"
+    tag = _tag(split)
     settings = {
         "extends": str(corpus_file(whole.options.corpus).resolve()),
         "name": f"{whole.corpus.name}_{tag}",

@@ -76,8 +76,8 @@ def prepare(
 
 def an4_speech(mirror: str | None, rate: int) -> Iterator[Audio]:
     """AN4's training speech, which is downloaded now if it is not in the cache."""
-    from robustfeat.corpora import an4
     from robustfeat.corpora.config import load_corpus
+    from robustfeat.corpora.shipped import an4
 
     corpus = msgspec.structs.replace(load_corpus("an4"), sample_rate=rate)
     train = an4.read(corpus, mirror).splits["train"]
