@@ -90,8 +90,7 @@ def make_feats(
                 list_ids(skipped),
                 shlex.quote(str(folder)),
             )
-    print(f"These features are of {rate} Hz audio. For every set that meets the same model, pass:")
-    print(f"  --sample-rate {rate}")
+    print(f"Features of {rate} Hz audio. Pass --sample-rate {rate} for every set of this model.")
     advise(system, plan.until)
 
 

@@ -76,7 +76,9 @@ def fit_directory(
     if labels and not labels.keys() & set(data.utterances):
         raise UserError(f"the alignment has none of the utterances of {data_dir}.")
     if not system.needs_fit:
-        log.info("System '%s' has nothing to fit, and also runs without --state.", system.name)
+        log.info(
+            "System '%s' has nothing to fit: its state only pins the rate and options.", system.name
+        )
     warps = warps_of_directory(system, options, data)
     # The audio is read once beforehand, so that the passes of the fit do not repeat the warnings.
     usable = {utt for utt, _ in request.audio_of(data, warps, permissive=not strict)}

@@ -117,8 +117,10 @@ def _cut_stm(data: DataDir, path: Path, seconds: Mapping[str, float]) -> list[st
                 "out of the directory."
             )
         for line in lines:
-            start, end = (min(max(t - cut.start, 0), seconds[utt]) for t in (line.start, line.end))
-            entry = f"{utt} A {line.speaker} {start:.3f} {end:.3f} {line.words}"
+            first_s, last_s = (
+                min(max(t - cut.start, 0), seconds[utt]) for t in (line.start, line.end)
+            )
+            entry = f"{utt} A {line.speaker} {first_s:.3f} {last_s:.3f} {line.words}"
             written.append(entry.rstrip() + "\n")
     return written
 

@@ -135,7 +135,8 @@ class _Reader:
             place = f"{source.where}: utterance {source.key}"
             with ExitStack() as stack:
                 recording = self._open(source, place, stack, whole=True)
-                if audio := recording and self._read(recording, Segment("", 0, TO_THE_END), place):
+                all_of_it = Segment(source.key, 0, TO_THE_END)
+                if recording and (audio := self._read(recording, all_of_it, place)):
                     yield source.key, audio
                 else:
                     self.skipped.append(source.key)
