@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Train and decode with Kaldi's own scripts, as a check on --backend tri. They get the `cmvn`
-# system's normalised cepstra, and the corpus's lexicon and language model.
+# system's normalised cepstra, and the lang directory that --backend tri has.
 #
 # Usage: local/stock_kaldi.sh --egs $KALDI_ROOT/egs/wsj/s5 [options of run.sh]
 #
@@ -15,34 +15,25 @@ tri2_size="2500 15000"  # the same, with LDA and MLLT
 . "$(dirname "$0")/common.sh"
 [ -f "$egs/steps/train_mono.sh" ] || die "--egs must name Kaldi's egs/wsj/s5."
 nj=${nj:-2}
-options+=(--systems=cmvn)
-load_settings --expect sets systems
 absolute() { (cd "$1" && pwd); }
-egs=$(absolute "$egs") data=$(absolute "$data") system=$(absolute "${system_dirs[0]}")
+egs=$(absolute "$egs") systems=cmvn
+load_settings --expect sets systems
+steps/tri/prepare_lang.sh "$data/lang" "$data/lang_tri"
+data=$(absolute "$data") system=$(absolute "${system_dirs[0]}")
 
 mkdir -p "$exp/shared/stock"
 cd "$exp/shared/stock"
 unset -f steps/decode.sh  # from here on, steps/ is Kaldi's
 export LC_ALL=C
-mkdir -p local data/dict
+mkdir -p local data
 ln -sfn "$egs/steps" "$egs/utils" .
 ln -sf ../steps/score_kaldi.sh local/score.sh
 # shellcheck disable=SC2016  # for Kaldi's scripts to expand
 echo 'export PATH=$PWD/utils:$PATH LC_ALL=C' >path.sh
 PATH=$PWD/utils:$PATH
 
-# Kaldi's scripts need an unknown word. SPN is its phone in CMUdict-based corpora too.
-{ cat "$data/lang/lexicon.txt"; echo "<UNK> SPN"; } | sort -u >data/dict/lexicon.txt
-rm -f data/dict/lexiconp.txt
-printf 'SIL\nSPN\n' >data/dict/silence_phones.txt
-echo SIL >data/dict/optional_silence.txt
-cut -d ' ' -f 2- data/dict/lexicon.txt | tr ' ' '\n' | sort -u | grep -vx -e SIL -e SPN \
-  >data/dict/nonsilence_phones.txt
-echo "SIL SPN" >data/dict/extra_questions.txt
-utils/prepare_lang.sh data/dict "<UNK>" data/lang_tmp data/lang
-fstprint --isymbols="$data/lang/words.txt" --osymbols="$data/lang/words.txt" "$data/lang/G.fst" |
-  fstcompile --isymbols=data/lang/words.txt --osymbols=data/lang/words.txt |
-  fstarcsort --sort_type=ilabel >data/lang/G.fst
+rm -rf data/lang
+cp -R "$data/lang_tri" data/lang  # mkgraph.sh writes in it
 
 for name in "${sets[@]##*/}"; do
   mkdir -p "data/$name"

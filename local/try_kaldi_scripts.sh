@@ -21,7 +21,7 @@ root=$(dirname "$0")/..
 # shellcheck source=steps/parse_options.sh
 . "$root/steps/parse_options.sh"
 expect_arguments 3 "$@"
-expect_files "$1/steps/train_sat.sh" "$2/clean/phone_lexicon.txt" "$2/lang/G.fst"
+expect_files "$1/steps/train_sat.sh" "$2/clean/phone_lexicon.txt" "$2/lang/model.yaml"
 scripts=$(cd "$1" && pwd) corpus=$(cd "$2" && pwd)
 [ -z "$alignments" ] || alignments=$(cd "$alignments" && pwd)
 IFS=, read -ra tests <<<"$test_sets"
@@ -30,7 +30,15 @@ if [ -e "$3" ]; then
   exit 1
 fi
 
-mkdir -p "$3"/{conf,data/dict}
+mkdir -p "$3"/{conf,data}
+
+# Phones, whatever units the corpus's own models have, with the corpus's grammar.
+grammar=$(grep -E '^(grammar|unknown_word):' "$corpus/lang/model.yaml" | paste -s -d , -)
+arpa=$corpus/clean/lm.arpa
+[ -f "$arpa" ] || arpa=
+"$root/steps/prepare_lang.sh" --model "{units: phones, $grammar}" --arpa "$arpa" \
+  "$corpus/clean/phone_lexicon.txt" "$corpus/train" "$3/data/lang"
+
 cd "$3"
 ln -s "$scripts/steps" "$scripts/utils" .
 touch path.sh
@@ -38,15 +46,6 @@ export PATH=$PWD/utils:$PATH LC_ALL=C
 echo "$0: the scripts' output goes to $PWD/log" >&2
 exec 3>&1 4>&2 >log 2>&1
 trap '[ $? = 0 ] || tail log >&4' EXIT
-
-# The corpus's lexicon and grammar, in a lang directory of Kaldi's making.
-{ cat "$corpus/clean/phone_lexicon.txt" && echo '<UNK> SIL'; } | sort -u >data/dict/lexicon.txt
-cut -d ' ' -f 2- data/dict/lexicon.txt | tr ' ' '\n' | grep -vx SIL | sort -u \
-  >data/dict/nonsilence_phones.txt
-echo SIL | tee data/dict/silence_phones.txt >data/dict/optional_silence.txt
-utils/prepare_lang.sh --position-dependent-phones false data/dict '<UNK>' data/lang_tmp data/lang
-fstprint --{i,o}symbols="$corpus/lang/words.txt" "$corpus/lang/G.fst" |
-  fstcompile --{i,o}symbols=data/lang/words.txt | fstarcsort >data/lang/G.fst
 
 utils/subset_data_dir.sh --first "$corpus/train" "$train_utts" data/train
 for set in "${tests[@]}"; do

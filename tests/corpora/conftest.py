@@ -3,8 +3,9 @@ import pytest
 import soundfile
 
 from robustfeat.corpora.config import load_corpus
+from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.prepare import prepare
-from robustfeat.corpora.sets import build_set, plan_sets
+from robustfeat.corpora.sets import build_set
 from robustfeat.io.atomic import atomic_dir
 from robustfeat.noise.filters import apply_filter
 from robustfeat.noise.levels import active_level

@@ -8,8 +8,8 @@ import pytest
 import soundfile
 
 from robustfeat.corpora.config import load_corpus
+from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.prepare import checksums, source_identity
-from robustfeat.corpora.sets import plan_sets
 from robustfeat.errors import UserError
 
 MULTI = [f"CLEAN{n}" for n in "1234"] + [f"N{n}_SNR{s}" for n in "1234" for s in (20, 15, 10, 5)]

@@ -10,18 +10,22 @@ from typing import Any
 from msgspec.structs import replace
 
 from robustfeat.corpora.plan import plan_sets
-from robustfeat.corpora.schema import READERS, Corpus, Download, KaldiSpeech, NoiseSet
+from robustfeat.corpora.recordings import local_files
+from robustfeat.corpora.schema import READERS, Corpus, Download, KaldiSpeech, NoiseSet, Recordings
 from robustfeat.errors import UserError, suggest
 from robustfeat.home import recipe_root
 from robustfeat.io.yamlfile import convert, read_yaml
 from robustfeat.noise.generate import GENERATORS
 
-__all__ = ["Corpus", "corpus_file", "load_corpus"]
-
 BUILT_IN_NOISES = ("babble", *GENERATORS)
 SPEECH_PATHS = ("train", "test", "dev", "lexicon", "arpa", "path")
 # These describe the speech, so a file that brings another kind of speech does not inherit them.
 TIED_TO_READER = ("speech", "model", "credits", "licensed")
+_RECORDING = re.compile(r"[^.].*\.(wav|flac|ogg|opus|mp3|sph|aiff?|mat)", re.IGNORECASE)
+_WANTED = (
+    "A corpus file is YAML that names your Kaldi data directories (wav.scp and text), such as:\n"
+    "  format: 1\n  sample_rate: 16000\n  speech: {train: data/train, test: data/test}"
+)
 
 
 def load_corpus(name_or_file: str | Path) -> Corpus:
@@ -35,7 +39,11 @@ def load_corpus(name_or_file: str | Path) -> Corpus:
         )
     speech = convert(corpus.speech, READERS[corpus.reader], f"{where}: speech")
     name = unicodedata.normalize("NFC", corpus.name)  # macOS splits the accents off file names
-    corpus = _with_defaults(replace(corpus, name=name, speech=speech))
+    noises, rooms = (
+        {key: _with_folders_opened(entry) for key, entry in section.items()}
+        for section in (corpus.noises, corpus.rooms)
+    )
+    corpus = _with_defaults(replace(corpus, name=name, speech=speech, noises=noises, rooms=rooms))
     for check in (_name_problem, _group_problem, _noise_problem, _room_problem, _set_problem):
         if problem := check(corpus):
             raise UserError(f"{where}: {problem}")
@@ -51,10 +59,7 @@ def corpus_file(name: str, folder: Path = Path()) -> Path:
     if path.is_file():
         return path
     if path.is_dir():
-        raise UserError(
-            f"{path} is a folder, not a corpus file.\n"
-            "Name your data directories in a YAML file, as docs/own-corpus.md shows."
-        )
+        raise UserError(f"{path} is a folder, not a corpus file.\n{_WANTED}")
     if path.suffix or os.sep in name:
         raise UserError(f"{path}: there is no such corpus file.")
     raise UserError(f"there is no corpus '{name}'. {suggest(name, shipped)}")
@@ -64,9 +69,14 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     """The file's settings over those of the file that it extends."""
     if path.resolve() in children:
         raise UserError(f"{path}: the file extends itself. Remove one 'extends' line.")
-    own = read_yaml(path)
-    if not isinstance(own, dict):
-        raise UserError(f"{path}: a corpus file holds 'key: value' lines. See docs/own-corpus.md.")
+    try:
+        own = read_yaml(path)
+    except UserError:
+        if path.suffix.lower() in (".yaml", ".yml"):
+            raise
+        own = None
+    if not isinstance(own, dict) or not own.keys() & {"extends", *Corpus.__struct_fields__}:
+        raise UserError(f"{path} is not a corpus file.\n{_WANTED}")
     _anchor_paths(own, path.parent)
     if "extends" not in own:
         return own
@@ -126,6 +136,22 @@ def _anchor_paths(settings: dict[str, Any], folder: Path) -> None:
     if isinstance(speech, dict) and isinstance(speech.get("noisy_tests"), list):
         for test in speech["noisy_tests"]:
             anchor(test, ("dir",))
+
+
+def _with_folders_opened(entry: Recordings) -> Recordings:
+    """A folder stands for the recordings in and below it, in the order of their names."""
+    if not any(map(os.path.isdir, local_files(entry))):
+        return entry
+    files: list[Path] = []
+    for path in map(Path, local_files(entry)):
+        found = sorted(file for file in path.rglob("*") if _RECORDING.fullmatch(file.name))
+        if path.is_dir() and not found:
+            raise UserError(
+                f"{path}: the folder holds no recording.\nName a WAV, FLAC, Ogg or MP3 file, a "
+                "list of them, or a folder of them."
+            )
+        files += found or [path]
+    return tuple(map(str, files))
 
 
 def _with_defaults(corpus: Corpus) -> Corpus:

@@ -2,9 +2,7 @@
 
 import hashlib
 import os
-import shlex
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from robustfeat.corpora.download import file_digest
@@ -15,6 +13,7 @@ from robustfeat.corpora.writer import condition_label
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions
 from robustfeat.io.datadir import DataDir, warn_of_warps
+from robustfeat.io.wavscp import named_files
 
 
 def file_stamp(path: str) -> str:
@@ -24,15 +23,6 @@ def file_stamp(path: str) -> str:
     except (OSError, ValueError):
         return "missing"
     return f"{status.st_size} {status.st_mtime_ns}"
-
-
-def named_files(entry: str) -> list[str]:
-    """The files that a wav.scp entry reads. Of a command, the words that name a file."""
-    words = [entry, entry.rpartition(":")[0]]  # the second, for archive:offset
-    if entry.endswith("|"):
-        with suppress(ValueError):
-            words = shlex.split(entry[:-1])
-    return [word for word in words if os.path.isfile(word)]
 
 
 def _read_dir(folder: str) -> DataDir:
@@ -62,6 +52,12 @@ def _folders(speech: KaldiSpeech) -> dict[str, tuple[str, str]]:
         name = f"test_{cell_name(test.set, test.noise, test.snr)}"
         folders[name] = test.dir, condition_label(test.noise, test.snr)
     return folders
+
+
+def has_pipes(corpus: Corpus) -> bool:
+    """Whether some of the audio comes from commands, whose inputs `identity` cannot know."""
+    folders = _folders(corpus.speech).values() if corpus.reader == "kaldi" else ()
+    return any(e.endswith("|") for folder, _ in folders for e in DataDir.read(folder).wav.values())
 
 
 def identity(speech: KaldiSpeech) -> str:

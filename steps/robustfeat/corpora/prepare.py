@@ -8,7 +8,8 @@ import msgspec
 from robustfeat.corpora import own
 from robustfeat.corpora.config import SPEECH_PATHS
 from robustfeat.corpora.language.language_model import write_trigram
-from robustfeat.corpora.language.lexicons import write_arpa, write_lexicons
+from robustfeat.corpora.language.lexicons import write_lexicons
+from robustfeat.corpora.language.spelling import with_one_spelling
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.recordings import fetch_recordings, local_files, recordings_checksum
 from robustfeat.corpora.resplit import resplit
@@ -16,6 +17,8 @@ from robustfeat.corpora.schema import Corpus, Download
 from robustfeat.corpora.shipped import an4, aurora2, crowd, digits, librispeech, synth
 from robustfeat.corpora.source import Source, Split, interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label
+from robustfeat.engines.graphs.arpa import copy_arpa
+from robustfeat.engines.graphs.lexicon import read_lexicon
 from robustfeat.io.audio import Audio, AudioOptions, write_wav
 from robustfeat.io.datadir import DataDir
 from robustfeat.noise.generate import babble, generate, normalise
@@ -93,11 +96,14 @@ def prepare(
     out.mkdir(parents=True, exist_ok=True)
     whole_words = corpus.model.get("units", "words") == "words"
     unknown_word = corpus.model.get("unknown_word")
-    write_lexicons(source.lexicon, source.splits["train"].text, whole_words, out, unknown_word)
+    spoken = set().union(*source.splits["train"].text.values())
+    lexicon = read_lexicon(source.lexicon, spoken) if source.lexicon else {}
+    splits = with_one_spelling(source.splits, lexicon)
+    write_lexicons(lexicon, splits["train"].text, whole_words, out, unknown_word)
     if source.arpa:
-        write_arpa(source.arpa, out / "lm.arpa")
+        copy_arpa(source.arpa, out / "lm.arpa")
     elif source.language_text:
-        write_trigram(source.language_text, source.splits, unknown_word, out)
+        write_trigram(source.language_text, splits, unknown_word, out)
     wants_babble = "babble" in corpus.used_noises and "babble" not in corpus.noises
     for name in corpus.used_noises:
         if name != "babble" or not wants_babble:
@@ -105,7 +111,7 @@ def prepare(
     for name in corpus.used_rooms:
         _copy_room(fetch_recordings(corpus.rooms[name], mirror), corpus.sample_rate, out, name)
 
-    for name, split in source.splits.items():
+    for name, split in splits.items():
         if quick and not name.startswith("train"):
             split = split.subset(interleaved(split.speakers())[::QUICK_SHARE])
         _write_split(split, out / name)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import msgspec
 
-from robustfeat.corpora.plan import Condition, DataSet, Part, plan_sets
+from robustfeat.corpora.plan import Condition, DataSet, Part
 from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.source import interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label, warn_unmixed
@@ -17,8 +17,6 @@ from robustfeat.io.textfile import read_table
 from robustfeat.noise.mix import Mix, Noise, Speech, mix, without_noise
 from robustfeat.noise.rooms import Response, read_response, reverberate
 from robustfeat.noise.seeds import stable_hash
-
-__all__ = ["DataSet", "build_set", "plan_sets", "set_identity"]
 
 T = TypeVar("T")
 

@@ -14,7 +14,6 @@ from robustfeat.noise.mix import Mix
 log = logging.getLogger(__name__)
 
 _TABLES = ("utt2uniq", "utt2cond", "utt2mix", "utt2room")
-WRITTEN = ("wav", "wav.scp", "text", "utt2spk", "spk2utt", *_TABLES)
 
 
 def condition_label(noise: str | None, snr: float | None, room: str | None = None) -> str:

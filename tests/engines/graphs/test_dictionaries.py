@@ -78,8 +78,48 @@ def test_a_lang_directory_is_made_from_it(tmp_path):
 
 def test_a_missing_word_is_refused_until_an_unknown_word_is_set(tmp_path):
     (tmp_path / "dict").write_text(CURRENT)
-    arguments = tmp_path / "dict", {"u": ["TO", "ZORK"]}, False, tmp_path
+    arguments = read_lexicon(tmp_path / "dict", ["TO"]), {"u": ["TO", "ZORK"]}, False, tmp_path
     with pytest.raises(UserError, match=r"(?s)ZORK \(in u\).*unknown_word"):
         write_lexicons(*arguments)
     write_lexicons(*arguments, unknown_word="<unk>")
     assert read_lexicon(tmp_path / "lexicon.txt")["<unk>"] == [("SPN",)]
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        ("1.0", "0.5", "1.0"),
+        ("1", "1", "1"),
+        ("1", "1e-05", ".3"),
+        ("0.99\t0.05\t1.0\t1.0", "", "1 0 1 2"),
+        ("0.99", "0.5 0.2", "1 0.2 1.1 0.9"),
+    ],
+)
+def test_probabilities_are_never_phones(read, numbers):
+    content = "cat {} K AE1 T\ncat {} K AH0 T\ndeux {} d 2\n".format(*numbers)
+    assert read(content, "cat") == {"cat": ["K AE1 T", "K AH0 T"], "deux": ["d 2"]}
+
+
+def test_digits_that_are_phones_stay(read):
+    content = "heure 9 R\neux 2\nyks 1 k s\n1 1\n"
+    assert read(content, "eux") == {"heure": ["9 R"], "eux": ["2"], "yks": ["1 k s"], "1": ["1"]}
+
+
+def test_the_mfas_entry_for_a_pause_is_dropped(read):
+    assert read("<eps> 1.0 0.0 0.0 0.0 sil\na 0.9 0.1 1.0 1.0 ə\n", "a") == {"a": ["ə"]}
+
+
+def test_a_no_break_space_is_a_separator_unless_it_is_inside_a_word(read):
+    content = "new\xa0york N UW\nno\xa0N OW\nyes\xa0Y EH\u3000S\nnew N\xa0UW\n"
+    assert read(content, "yes new") == {
+        "new\xa0york": ["N UW"],
+        "no": ["N OW"],
+        "yes": ["Y EH S"],
+        "new": ["N UW"],
+    }
+
+
+@pytest.mark.parametrize("spellings", [("iki kır", "İKİ KIR"), ("İKİ KIR", "iki kır")])
+def test_turkish_words_change_case_as_turkish(read, spellings):
+    listed, spoken = spellings
+    assert set(read("".join(f"{w} K\n" for w in listed.split()), spoken)) == set(spoken.split())

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from robustfeat.corpora.language.trigram import estimate
 from robustfeat.corpora.source import LanguageText, Split
+from robustfeat.engines.graphs.fields import read_fields
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +20,7 @@ def write_trigram(
     The other splits serve only to report how many of their words it lacks, in lm_summary.txt.
     """
     training = splits["train"].text.values()
-    known = {line.split()[0] for line in _lines(out / "lexicon.txt")} - {unknown_word or ""}
+    known = {fields[0] for _, fields in read_fields(out / "lexicon.txt")} - {unknown_word or ""}
     model = estimate(chain(training, text.sentences()), known, text.max_words, text.max_ngrams)
     with (out / "lm.arpa").open("w", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in model.arpa_lines())
@@ -28,7 +29,7 @@ def write_trigram(
     vocabulary = set(model.vocabulary)
     needed = vocabulary.union(*training, [unknown_word or ""])
     for path in (out / "lexicon.txt", out / "phone_lexicon.txt"):
-        kept = [line for line in _lines(path) if line.split()[0] in needed]
+        kept = [" ".join(fields) for _, fields in read_fields(path) if fields[0] in needed]
         path.write_text("".join(f"{line}\n" for line in kept), encoding="utf-8")
 
     _, bigrams, trigrams = (len(order.keys) for order in model.orders)
@@ -39,10 +40,6 @@ def write_trigram(
     )
     (out / "lm_summary.txt").write_text(f"{summary}.\n", encoding="utf-8")
     log.info("language model: %s.", summary)
-
-
-def _lines(path: Path) -> list[str]:
-    return path.read_text("utf-8").splitlines()
 
 
 def _unknown_share(split: Split, vocabulary: set[str]) -> float:

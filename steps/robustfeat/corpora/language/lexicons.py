@@ -1,14 +1,10 @@
-"""A corpus's lexicon and ARPA model, written again as plain UTF-8 in Kaldi's form."""
+"""A corpus's lexicon, written again as plain UTF-8 in Kaldi's form."""
 
-import gzip
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import IO, cast
 
-from robustfeat.engines.graphs.lexicon import check_coverage, read_lexicon
+from robustfeat.engines.graphs.lexicon import Lexicon, check_coverage
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import open_file, stream_lines
 
 SPOKEN_NOISE = "SPN"  # Kaldi's name for the phone of an unknown word
 DIGIT_PHONES = {
@@ -27,7 +23,7 @@ DIGIT_PHONES = {
 
 
 def write_lexicons(
-    given: Path | None,
+    given: Lexicon,
     text: Mapping[str, list[str]],
     whole_words: bool,
     out: Path,
@@ -44,7 +40,7 @@ def write_lexicons(
         raise UserError("the training transcripts are all empty.\nCheck the training set's 'text'.")
     phones = []
     if given:
-        lexicon = read_lexicon(given, words)
+        lexicon = dict(given)
         if unknown_word is not None:
             lexicon.setdefault(unknown_word, [(SPOKEN_NOISE,)])
         elif not whole_words:
@@ -61,24 +57,3 @@ def write_lexicons(
     for name, lines in (("lexicon.txt", units), ("phone_lexicon.txt", phones)):
         if lines:
             (out / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-
-
-def write_arpa(given: Path, out: Path) -> None:
-    """Copy an ARPA model, which may be gzipped."""
-    headings = set()
-    with open_file(given) as file, out.open("w", encoding="utf-8") as copy:
-        zipped = file.peek(2)[:2] == b"\x1f\x8b"
-        stream = cast(IO[bytes], gzip.GzipFile(fileobj=file) if zipped else file)
-        try:
-            for _, line in stream_lines(stream, given):
-                if line.startswith("\\"):
-                    headings.add(line)
-                    copy.write("\n")
-                copy.write(f"{line}\n")
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise UserError(f"{given}: cannot unpack it ({error}).\nCopy the file again.") from None
-    if not headings >= {"\\data\\", "\\end\\"}:
-        raise UserError(
-            f"{given}: this is not a whole ARPA model, which runs from \\data\\ to \\end\\.\n"
-            "Name the model in ARPA text form, plain or gzipped."
-        )

@@ -1,6 +1,7 @@
 """Kaldi's lang directory: symbol tables, HMM topology, lexicon L and grammar G."""
 
 import logging
+import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,15 +9,20 @@ from typing import Any
 
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.graphs import grammar
+from robustfeat.engines.graphs.arpa import compile_arpa
+from robustfeat.engines.graphs.fields import read_fields
 from robustfeat.engines.graphs.lexicon import (
     SILENCE,
     Lexicon,
+    Pronunciation,
     check_coverage,
     disambiguate,
     lexicon_fst,
+    phones_of,
     read_lexicon,
 )
 from robustfeat.engines.models.hmm import (
+    Hmm,
     Topology,
     format_topology,
     left_to_right,
@@ -26,9 +32,11 @@ from robustfeat.engines.models.hmm import (
 from robustfeat.engines.models.kaldi_objects import ObjectReader
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_dir
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.textfile import list_ids
 
 log = logging.getLogger(__name__)
+
+_PLACES = ("_B", "_I", "_E", "_S")  # begins a word, inside it, ends it, is the whole word
 
 
 @dataclass(frozen=True)
@@ -76,8 +84,7 @@ class Lang:
 def read_symbols(path: Path) -> list[str]:
     """The names in a symbol table whose ids count up from 0."""
     names: list[str] = []
-    for number, line in read_lines(path):
-        name, *rest = line.split()
+    for number, (name, *rest) in read_fields(path):
         if rest != [str(len(names))]:
             raise UserError(
                 f"{path}:{number}: expected '{name} {len(names)}'.\nRebuild it with stage 5."
@@ -93,11 +100,9 @@ def prepare_lang(
     config: ModelConfig,
     out: Path,
 ) -> None:
-    """Write a lang directory that both engines, and Kaldi's programs, accept."""
+    """Write a lang directory that both engines, and Kaldi's own scripts, accept."""
     entries = read_lexicon(lexicon, set().union(*train_text.values()))
-    units = sorted({phone for prons in entries.values() for pron in prons for phone in pron})
-    units = [SILENCE, *(unit for unit in units if unit != SILENCE)]
-    if len(units) == 1:
+    if phones_of(entries, entries) <= {SILENCE}:
         raise UserError(f"{lexicon}: no word has a phone but {SILENCE}.\nAdd pronunciations.")
     if config.unknown_word is not None and config.unknown_word not in entries:
         raise UserError(
@@ -113,60 +118,102 @@ def prepare_lang(
     if not any(text.values()):
         raise UserError("The training transcripts hold no words.\nCheck the training `text` file.")
 
+    entries, untrained = _trained(entries, text, config.unknown_word)
+    vocabulary = [
+        word
+        for word, prons in entries.items()
+        if word not in untrained and word != config.unknown_word and prons != [(SILENCE,)]
+    ]
     words = _ids(["<eps>", *entries, "#0", "<s>", "</s>"])
-    topology = dict.fromkeys(range(1, len(units) + 1), left_to_right(config.states))
-    topology[1] = pause_hmm(config.silence_states)
+    hmms = pause_hmm(config.silence_states), left_to_right(config.states)
 
     with atomic_dir(out) as folder:
-        write_lexicon_files(entries, units, list(words), folder)
-        _write_lines([format_topology(topology)], folder / "topo")
-        if config.unknown_word is not None:
-            _write_lines([config.unknown_word], folder / "oov.txt")
+        _write_all_but_grammar(entries, words, config.unknown_word, hmms, folder)
         if config.grammar == "loop":
-            vocabulary = _vocabulary(entries, text, config.unknown_word)
             fst = grammar.word_loop(words[word] for word in vocabulary)
         else:
             if config.grammar == "bigram" or arpa is None:
                 arpa = folder / "lm.arpa"
-                vocabulary = _vocabulary(entries, text, config.unknown_word)
                 arpa.write_text(grammar.bigram_arpa(text.values(), vocabulary), encoding="utf-8")
-            fst = grammar.compile_arpa(arpa, folder / "words.txt")
+            fst = compile_arpa(arpa, words, untrained)
         _write_sorted(fst, "ilabel", folder / "G.fst")
 
 
-def write_lexicon_files(
-    lexicon: Lexicon, units: Sequence[str], words: Sequence[str], folder: Path
-) -> dict[str, int]:
-    """Write the symbol tables, the lexicon and both forms of L. Returns each phone's id.
+def write_triphone_lang(source: Path, out: Path) -> None:
+    """Fill `out` with the lang directory `source`, with each phone marked by its place in the word.
 
-    units: the phones, with silence first. words: every symbol of words.txt, by id.
+    Context does not change silence, or a phone that only the unknown word has. Those stay unmarked.
+    """
+    lang = Lang.read(source)
+    known = lang.lexicon.keys() - {lang.unknown_word}
+    noises = {SILENCE} | (phones_of(lang.lexicon, lang.lexicon) - phones_of(lang.lexicon, known))
+    hmms = lang.topology[1], lang.topology[2]
+    _write_all_but_grammar(lang.lexicon, _ids(lang.words), lang.unknown_word, hmms, out, noises)
+    shutil.copyfile(source / "G.fst", out / "G.fst")
+
+
+def _write_all_but_grammar(
+    lexicon: Lexicon,
+    words: Mapping[str, int],
+    unknown_word: str | None,
+    hmms: tuple[Hmm, Hmm],
+    folder: Path,
+    noises: set[str] | None = None,
+) -> None:
+    """hmms: of silence and of speech.
+
+    noises: for triphones, the phones that are like silence. All others are marked by their place.
     """
     import kaldifst
 
+    plain = [SILENCE, *sorted(phones_of(lexicon, lexicon) - {SILENCE})]
+    suffixes, silences = ("", *_PLACES) if noises else ("",), noises or {SILENCE}
+    if noises:
+        lexicon = {word: [_placed(p, noises) for p in prons] for word, prons in lexicon.items()}
+    used = phones_of(lexicon, lexicon) | {SILENCE}
+    # A phone's marked forms share the root of a tree, so that a rare one borrows from the rest.
+    sets = [[phone + suffix for suffix in suffixes if phone + suffix in used] for phone in plain]
+    units = [unit for forms in sets for unit in forms]
+    by_place = [[u for u in units if u.endswith(p) and u not in silences] for p in suffixes[1:]]
+
     marked, pause = disambiguate(lexicon)
-    marks = {pron[-1] for prons in ([pause], *marked.values()) for pron in prons} - set(units)
+    marks = {pron[-1] for prons in ([pause], *marked.values()) for pron in prons} - used
     phones = _ids(["<eps>", *units, *(f"#{index}" for index in range(len(marks) + 1))])
-    word_ids = _ids(words)
+
+    def numbers(names: Iterable[str], separator: str = " ") -> str:
+        return separator.join(map(str, sorted(phones[name] for name in names)))
+
     tables: dict[str, Iterable[object]] = {
-        "words.txt": (f"{word} {index}" for word, index in word_ids.items()),
+        "words.txt": (f"{word} {index}" for word, index in words.items()),
         "phones.txt": (f"{phone} {index}" for phone, index in phones.items()),
         "lexicon.txt": (" ".join([word, *pron]) for word in lexicon for pron in lexicon[word]),
+        "topo": [format_topology({phones[u]: hmms[u not in silences] for u in units})],
+        "oov.int": [words[unknown_word or "<eps>"]],
         "phones/silence.int": [1],
+        "phones/optional_silence.csl": [1],
+        "phones/silence.csl": [numbers(silences, ":")],
+        "phones/context_indep.csl": [numbers(silences, ":")],
         "phones/disambig.int": range(len(units) + 1, len(phones)),
+        "phones/sets.int": map(numbers, sets),
+        "phones/roots.int": (f"shared split {numbers(forms)}" for forms in sets),
+        "phones/extra_questions.int": (numbers(group) for group in (silences, *by_place) if group),
+        "phones/middle_state": [(min(map(len, hmms)) - 1) // 2],
     }
+    if unknown_word is not None:
+        tables["oov.txt"] = [unknown_word]
     (folder / "phones").mkdir()
     for name, lines in tables.items():
-        _write_lines(lines, folder / name)
+        (folder / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
     for name, source in (
-        ("L.fst", lexicon_fst(lexicon, (SILENCE,), phones, word_ids, backoff=False)),
-        ("L_disambig.fst", lexicon_fst(marked, pause, phones, word_ids, backoff=True)),
+        ("L.fst", lexicon_fst(lexicon, (SILENCE,), phones, words, backoff=False)),
+        ("L_disambig.fst", lexicon_fst(marked, pause, phones, words, backoff=True)),
     ):
         _write_sorted(kaldifst.compile(source), "olabel", folder / name)
-    return phones
 
 
-def _write_lines(lines: Iterable[object], path: Path) -> None:
-    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+def _placed(pron: Pronunciation, noises: set[str]) -> Pronunciation:
+    places = ["_S"] if len(pron) == 1 else ["_B", *["_I"] * (len(pron) - 2), "_E"]
+    return tuple(p if p in noises else p + place for p, place in zip(pron, places, strict=True))
 
 
 def _ids(names: Iterable[str]) -> dict[str, int]:
@@ -194,18 +241,21 @@ def _known_text(
     return dict(text)
 
 
-def _vocabulary(
+def _trained(
     lexicon: Lexicon, text: Mapping[str, list[str]], unknown_word: str | None
-) -> list[str]:
-    """The words worth recognising. One with an untrained phone would match any noise."""
-    spoken = {word for words in text.values() for word in words}
-    trained = {SILENCE} | {phone for word in spoken for pron in lexicon[word] for phone in pron}
-    words = {word for word in lexicon if word != unknown_word and lexicon[word] != [(SILENCE,)]}
-    untrained = {word for word in words if not any(map(trained.issuperset, lexicon[word]))}
-    if untrained:
+) -> tuple[Lexicon, set[str]]:
+    """A phone that no training transcript holds keeps its flat model, which matches any noise.
+
+    Returns the lexicon without the pronunciations that have one, and the words that have no other.
+    Those keep their entries, so that they can be aligned, but must stay out of the grammar.
+    """
+    trained = {SILENCE} | phones_of(lexicon, set().union(*text.values()))
+    usable = {word: list(filter(trained.issuperset, prons)) for word, prons in lexicon.items()}
+    untrained = {word for word, prons in usable.items() if not prons}
+    if missed := sorted(untrained - {unknown_word}):
         log.warning(
             "%d words have units that the training text lacks, and cannot be recognised: %s",
-            len(untrained),
-            " ".join(sorted(untrained)[:10]),
+            len(missed),
+            list_ids(missed),
         )
-    return sorted(words - untrained)
+    return {word: prons or lexicon[word] for word, prons in usable.items()}, untrained

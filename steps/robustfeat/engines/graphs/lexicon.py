@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
-from robustfeat.engines.graphs.dictionaries import fit_to_transcripts, without_comments
+from robustfeat.engines.graphs import dictionaries
+from robustfeat.engines.graphs.fields import read_fields
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import read_lines
 
 Pronunciation = tuple[str, ...]
 Lexicon = dict[str, list[Pronunciation]]
@@ -27,23 +27,30 @@ def read_lexicon(path: Path, words: Iterable[str] | None = None) -> Lexicon:
     Given the `words` of the transcripts, a dictionary as it was published, such as CMUdict, is
     fitted to them: see `dictionaries.py`. A lexicon in Kaldi's form is never changed.
     """
-    entries, comments = without_comments(
-        [(number, line.split()) for number, line in read_lines(path)]
-    )
+    spoken = set(words or ())
+    lines = dictionaries.split_at_any_space(list(read_fields(path)), spoken)
+    entries, comments = dictionaries.without_comments(lines)
+    entries = dictionaries.without_probabilities(entries, path)
     if not entries:
         raise UserError(f"{path}: the lexicon is empty.\nWrite one 'word phone …' a line.")
     listed = {fields[0] for _, fields in entries}
     pairs = []
     for number, (word, *phones) in entries:
+        if word == "<eps>" and [*map(str.upper, phones)] == [SILENCE]:
+            continue  # the MFA's entry for the pause that L has anyway
         _check_entry(f"{path}:{number}", word, phones)
         numbered = _NUMBERED.fullmatch(word)
         pairs.append((numbered[1] if numbered and numbered[1] in listed else word, tuple(phones)))
     if words is not None:
-        pairs = fit_to_transcripts(pairs, set(words), comments, path)
+        pairs = dictionaries.fit_to_transcripts(pairs, spoken, comments, path)
     lexicon: Lexicon = {}
     for word, pronunciation in sorted(set(pairs)):
         lexicon.setdefault(word, []).append(pronunciation)
     return lexicon
+
+
+def phones_of(lexicon: Lexicon, words: Iterable[str]) -> set[str]:
+    return {phone for word in words for pron in lexicon[word] for phone in pron}
 
 
 def check_coverage(text: Mapping[str, list[str]], lexicon: Lexicon) -> None:
@@ -75,11 +82,6 @@ def _check_entry(where: str, word: str, phones: list[str]) -> None:
         )
     if word in _RESERVED_WORDS:
         raise UserError(f"{where}: the word '{word}' is reserved by Kaldi.\nRemove the line.")
-    if len(phones) > 1 and re.fullmatch(r"\d?\.\d+", phones[0]):
-        raise UserError(
-            f"{where}: '{phones[0]}' looks like a probability, as in lexiconp.txt.\n"
-            "Remove that column."
-        )
     for phone in phones:
         if phone == "<eps>" or phone.startswith("#"):
             raise UserError(
