@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from robustfeat.corpora.config import load_corpus
+from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.prepare import protocol_identity, source_identity
 from robustfeat.corpora.schema import Corpus
-from robustfeat.corpora.sets import plan_sets, set_identity
+from robustfeat.corpora.sets import set_identity
 from robustfeat.errors import UserError
 
 OWN = "format: 1\nsample_rate: 8000\nspeech: {train: a, test: b}\n"
@@ -117,7 +118,7 @@ def test_the_protocol_holds_no_path(load, tmp_path):
         (OWN + "noises: {my fan: fan.wav}", "cannot name a noise"),
         (OWN.replace(", test: b", ""), "nothing to test on"),
         (OWN[:-2] + ", noisy_tests: [{dir: c, set: A, noise: white}]}", "have an SNR"),
-        ("- a list", "key: value"),
+        ("- a list", "is not a corpus file"),
         ("extends:", "is empty"),
     ],
 )

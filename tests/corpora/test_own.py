@@ -8,6 +8,7 @@ import soundfile
 
 from robustfeat.corpora import sets
 from robustfeat.corpora.config import load_corpus
+from robustfeat.corpora.own import has_pipes
 from robustfeat.corpora.prepare import checksums, source_identity
 from robustfeat.corpora.source import hold_out
 from robustfeat.errors import UserError
@@ -101,6 +102,7 @@ def test_noisy_tests_and_a_given_dev_set(own, kit, tmp_path):
 
 def test_segments_and_pipes(own, kit, tmp_path):
     path = own()
+    assert not has_pipes(load_corpus(path))
     test = own.folder / "test"
     expected = kit.audio(test)
     soundfile.write(test / "all.flac", np.concatenate([*expected.values()]) / 32768, 8000)
@@ -111,6 +113,7 @@ def test_segments_and_pipes(own, kit, tmp_path):
     assert all(np.array_equal(found[utt], expected[utt]) for utt in expected)
     with pytest.raises(UserError, match="pipe"):
         kit.build(path, tmp_path / "data", allow_pipes=False)
+    assert has_pipes(load_corpus(path))
     before = source_identity(load_corpus(path))
     soundfile.write(test / "all.flac", np.zeros(9), 8000)
     assert source_identity(load_corpus(path)) != before
@@ -134,7 +137,7 @@ def test_lexicon_and_arpa_are_put_in_kaldi_s_form(own, kit, tmp_path):
     ("key", "content", "message"),
     [
         ("lexicon", b"yes Y EH S\nno\n", "file:2: 'no' has no pronunciation"),
-        ("lexicon", b"yes 1.0 Y EH S\n", "probability"),
+        ("lexicon", b"yes 1.0\n", "file:1: 'yes' has no pronunciation"),
         ("lexicon", b"\n", "empty"),
         ("arpa", ARPA[:-9].encode(), "not a whole ARPA"),
         ("arpa", gzip.compress(ARPA.encode(), mtime=0)[:-9], "cannot unpack"),
@@ -146,6 +149,56 @@ def test_a_bad_lexicon_or_model_is_named(own, kit, tmp_path, key, content, messa
     (own.folder / "file").write_bytes(content)
     with pytest.raises(UserError, match=message):
         kit.build(path, tmp_path / "data")
+
+
+@pytest.mark.parametrize(
+    ("lexicon", "train", "test", "expected"),
+    [
+        (
+            "",
+            "Yes. yes nine, nine, “nine” <unk> th-",
+            "YES! nine. th",
+            "yes yes nine, nine, nine, <unk> th-|yes nine, th",
+        ),
+        ("", "yes nine.", "Yes. nine", "yes nine|yes nine"),
+        ("", "Yes. No.", "No.", "Yes. No.|No."),
+        ("", "yes no", "YES no.", "yes no|YES no"),
+        ("", "İki iki Kır. kır kir", "KIR", "iki iki kır kır kir|kır"),
+        ("YES Y\nA. EY\nA AH\n", "Yes. yes A. a", "yes, A", "YES YES A. A|YES A"),
+    ],
+)
+def test_a_word_has_one_spelling(own, kit, tmp_path, caplog, lexicon, train, test, expected):
+    path = own("lexicon: words.dic" if lexicon else "")
+    (own.folder / "words.dic").write_text(lexicon)
+    for name, words in (("train", train), ("test", test)):
+        text = own.folder / name / "text"
+        text.write_text(text.read_text().replace("yes no", words), "utf-8")
+    clean = kit.build(path, tmp_path / "data", []) / "clean"
+    said = [kit.table(clean / name / "text").popitem()[1] for name in ("train", "test")]
+    assert "|".join(said) == expected
+    assert set(kit.table(clean / "lexicon.txt")) == set(said[0].split())
+    assert ("several ways" in caplog.text) == (expected != f"{train}|{test}")
+
+
+def test_a_folder_of_noises_is_the_list_of_its_recordings(own, kit):
+    path = own()
+    path.write_text(path.read_text().replace("fan.wav", "clips"))
+    (clips := own.folder / "clips/more").mkdir(parents=True)
+    for name in ("README.txt", "._b.wav"):
+        (clips / name).touch()
+    with pytest.raises(UserError, match=r"(?s)clips: the folder holds no recording.*WAV"):
+        load_corpus(path)
+    files = [kit.noise_file(file) for file in (clips.parent / "a.FLAC", clips / "b.wav")]
+    assert load_corpus(path).noises == {"fan": tuple(map(str, files))}
+
+
+@pytest.mark.parametrize(
+    "content", ["path\tsentence\na.wav\tyes: no\n", "a.wav,yes\n", '{"audio_filepath": "a.wav"}\n']
+)
+def test_a_table_is_not_taken_for_a_corpus_file(tmp_path, content):
+    (tmp_path / "train.tsv").write_text(content)
+    with pytest.raises(UserError, match=r"(?s)train.tsv is not a corpus file.*speech: .train:"):
+        load_corpus(tmp_path / "train.tsv")
 
 
 def test_relative_audio_paths_are_found_from_the_user_s_own_recipe(own, kit, tmp_path):

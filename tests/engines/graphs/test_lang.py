@@ -1,3 +1,4 @@
+import gzip
 import math
 import random
 
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.graphs.grammar import bigram_arpa
-from robustfeat.engines.graphs.lang import Lang, prepare_lang
+from robustfeat.engines.graphs.lang import Lang, prepare_lang, write_triphone_lang
 from robustfeat.engines.graphs.lexicon import disambiguate, read_lexicon
 from robustfeat.errors import UserError
 
@@ -61,6 +62,7 @@ def log10_probability(lang, sentence):
         LEXICON.replace("\n", "\r\n").encode("utf-8-sig"),
         LEXICON.replace(" ", "\t").encode("utf-16"),
         b"see C A \n\nsee(2) C B\nsea  C B\nab A B\na A\na A",
+        gzip.compress(LEXICON.encode(), mtime=0),
     ],
 )
 def test_other_spellings_of_a_lexicon_read_the_same(tmp_path, data):
@@ -75,7 +77,12 @@ def test_other_spellings_of_a_lexicon_read_the_same(tmp_path, data):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("b", "no pronunciation"), ("<s> SIL", "reserved"), ("b 1.0 B", "lexiconp"), ("b B #1", "#")],
+    [
+        ("b", "no pronunciation"),
+        ("<s> SIL", "reserved"),
+        ("b 1.0", "no pronunciation"),
+        ("b B #1", "#"),
+    ],
 )
 def test_a_bad_entry_is_named_by_its_line(tmp_path, line, message):
     with pytest.raises(UserError, match=f"lexicon.txt:2: .*{message}"):
@@ -122,6 +129,21 @@ def test_the_loop_leaves_out_untrained_words(tmp_path, caplog):
     assert "zoo" in caplog.text
 
 
+def test_an_arpa_model_leaves_out_untrained_words_and_pronunciations(tmp_path):
+    lexicon = LEXICON + "<UNK> SPN\nba B A\nba B Z\nb\xa0a B A\n"
+    with_unk = ARPA.replace("1=5", "1=6").replace("-0.9 zebra", "-0.9 b\xa0a\n-0.1 <UNK> -0.5")
+    without = make(tmp_path, lexicon, arpa=ARPA.replace("zebra", "b\xa0a").encode(), grammar="arpa")
+    expected = (without.path / "G.fst").read_bytes()
+    lang = make(tmp_path, lexicon, arpa=with_unk.encode(), grammar="arpa")
+    assert (lang.path / "G.fst").read_bytes() == expected
+    assert lang.lexicon["ba"] == [("B", "A")] and "b\xa0a" in lang.words
+
+    (tmp_path / "tri").mkdir()
+    write_triphone_lang(lang.path, tmp_path / "tri")
+    assert (tmp_path / "tri/G.fst").read_bytes() == expected
+    assert Lang.read(tmp_path / "tri").lexicon["ba"] == [("B_B", "A_E")]
+
+
 def test_the_bigram_sums_to_one_after_each_word():
     rng = random.Random(0)
     sentences = [rng.choices("abcdefgh", k=rng.randrange(5)) for _ in range(15)]
@@ -134,9 +156,21 @@ def test_the_bigram_sums_to_one_after_each_word():
         assert sum(10**score for score in scores) == pytest.approx(1, abs=1e-4)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_a_given_arpa_model_keeps_its_probabilities(tmp_path, caplog, encoding):
-    lang = make(tmp_path, arpa=ARPA.replace("\n", "\r\n").encode(encoding), grammar="arpa")
+@pytest.mark.parametrize(
+    "arpa",
+    [
+        ARPA.replace("\n", "\r\n").encode(),
+        ARPA.replace("\n", "\r\n").encode("utf-16"),
+        gzip.compress(ARPA.replace("-99", "-inf").encode(), mtime=0),
+        ARPA.replace(" a", " A").replace("see", "SEE").replace("s>", "S>").encode(),
+        ARPA.replace("1=5", "1=8")
+        .replace("-0.9", "-1 see\xa0a\n-1\t\u3000\n-1 a\u3000b -inf\n-0.9")
+        .encode(),
+    ],
+    ids=["crlf", "utf-16", "gzip and -inf", "upper case", "other spaces"],
+)
+def test_a_given_arpa_model_keeps_its_probabilities(tmp_path, caplog, arpa):
+    lang = make(tmp_path, arpa=arpa, grammar="arpa")
     assert log10_probability(lang, "a see") == pytest.approx(-0.2 - 0.6 - 0.1 - 0.5, abs=1e-4)
     assert log10_probability(lang, "a a") == pytest.approx(-0.8 - 0.9 - 0.8, abs=1e-4)
     assert "zebra" in caplog.text
@@ -146,8 +180,10 @@ def test_a_given_arpa_model_keeps_its_probabilities(tmp_path, caplog, encoding):
     ("arpa", "message"),
     [
         (ARPA.replace("-0.7 see", "x see"), "line 9"),
-        (ARPA.replace("\\end\\", ""), "not a valid ARPA"),
-        (ARPA.replace(" a", " A").replace("see", "SEE"), "letter case"),
+        (ARPA.replace("\\end\\", ""), "not a whole ARPA"),
+        (ARPA.replace(" a", " o").replace("see", "saw"), "none of its words"),
+        ("\niARPA\n" + ARPA, "(?s)iARPA.*compile-lm --text=yes"),
+        ("mmap lm http://kheafield.com/code format version 5\n\0", "(?s)KenLM's binary.*ARPA file"),
         ("a see\n", "ARPA form"),
     ],
 )
