@@ -10,8 +10,9 @@ from msgspec.structs import replace
 from scipy import stats
 
 from robustfeat.scoring import bootstrap
-from robustfeat.scoring.bootstrap import Contrast, Sample
-from robustfeat.scoring.compare import compare, difference, groups_of, intervals
+from robustfeat.scoring.averages import groups_of
+from robustfeat.scoring.bootstrap import Contrast, Sample, intervals
+from robustfeat.scoring.compare import compare, difference
 from robustfeat.scoring.publish import publish
 
 
@@ -193,3 +194,23 @@ def test_bad_arguments_are_never_a_regression_or_a_pass(cli, run, systems, tmp_p
     ):
         result = cli("compare", *arguments)
         assert result.code == 2 and cause in result.err
+
+
+def test_every_pair_is_compared(cli, run, systems):
+    first, second, third, *_ = systems
+    out = cli("compare", run("one", systems), "--pair", first, second, "--pair", first, third).out
+    assert f"{second} against {first}" in out and f"{third} against {first}" in out
+
+
+@pytest.mark.parametrize("option", ["--markdown", "--junit"])
+def test_only_an_earlier_report_is_replaced(cli, run, systems, tmp_path, option):
+    folder, notes = run("one", {"cmvn": systems["cmvn"]}), tmp_path / "notes"
+    notes.write_text("# Comparison\n\nof my own\n")
+    for theirs in (notes, folder / "results.json"):
+        before = theirs.read_bytes()
+        refused = cli("compare", folder, tmp_path / "absent", option, theirs)
+        assert refused.code == 2 and "--overwrite" in refused.err
+        assert theirs.read_bytes() == before
+    assert cli("compare", folder, folder, option, notes, "--overwrite").code == 0
+    assert "no such file" in cli("compare", folder, tmp_path / "absent", option, notes).err
+    assert cli("compare", folder, folder, option, notes).code == 0

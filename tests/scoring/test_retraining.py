@@ -11,8 +11,9 @@ from scipy import special, stats
 from robustfeat.corpora.config import load_corpus
 from robustfeat.errors import UserError
 from robustfeat.recipe.publish import _describe
+from robustfeat.scoring.averages import groups_of
 from robustfeat.scoring.bootstrap import intervals
-from robustfeat.scoring.compare import compare, difference, groups_of
+from robustfeat.scoring.compare import compare, difference
 from robustfeat.scoring.publish import publish
 from robustfeat.scoring.report.summaries import ranking_with_intervals
 from robustfeat.scoring.results import read_results

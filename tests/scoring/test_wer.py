@@ -1,14 +1,17 @@
 import io
+import random
 import re
 import shutil
 import subprocess
 import sys
 import unicodedata
 
+import kaldialign
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from robustfeat.scoring import counts as counting
 from robustfeat.scoring.counts import align, count_errors
 
 sentences = st.lists(st.sampled_from("abc"), max_size=8)
@@ -30,6 +33,29 @@ def test_counts_and_alignment_are_a_least_edit(ref, hyp):
     assert counts.errors == levenshtein(ref, hyp) == sum(a != b for a, b in pairs)
     assert counts.insertions - counts.deletions == len(hyp) - len(ref)
     assert [a for a, _ in pairs if a] == ref and [b for _, b in pairs if b] == hyp
+
+
+@pytest.mark.parametrize(
+    "lengths", [(1, 1), (1, 70), (64, 1), (65, 63), (1024, 1025), (2100, 1500)]
+)
+@pytest.mark.parametrize("units", ["ab", "abcdefghijkl"])
+def test_long_transcripts_are_aligned_and_counted_as_short_ones(monkeypatch, lengths, units):
+    rng = random.Random(0)
+    ref, other = (rng.choices(units, k=length) for length in lengths)
+    near = [unit for unit in ref for _ in range(rng.choice([0, 1, 1, 1, 1, 2]))]
+    for hyp in (other, near):
+        monkeypatch.undo()
+        expected = count_errors({"u": ref}, {"u": hyp})
+        monkeypatch.setattr(counting, "_LONG", 0)
+        assert count_errors({"u": ref}, {"u": hyp}) == expected
+        assert align(ref, hyp) == kaldialign.align(ref, hyp, "")
+
+
+def test_twenty_thousand_words_by_character(wer):
+    words = ["".join(random.Random(n).choices("abcdefgh", k=5)) for n in range(20_000)]
+    heard = [word if n % 10 else f"x{word[1:]}" for n, word in enumerate(words)]
+    result = wer(f"a {' '.join(words)}", f"a {' '.join(heard)}", "--characters")
+    assert result.out == "%WER 2.00 [ 2000 / 100000, 0 ins, 0 del, 2000 sub ]\n"
 
 
 def test_totals_agree_with_sclite(bench, tmp_path):
@@ -90,6 +116,22 @@ def test_case_counts_with_a_warning(wer):
     assert "2 sub" in strict.out and "--ignore-case" in strict.err
     lenient = wer("a ONE TWO\n", "a one three\n", "--ignore-case")
     assert "1 sub" in lenient.out and not lenient.err
+
+
+@pytest.mark.parametrize("options", [[], ["--characters"]])
+@pytest.mark.parametrize(
+    ("ref", "hyp", "errors"),
+    [
+        ("İKİ KIRMIZI", "iki kırmızı", 0),
+        ("ılık ışık İzmir", "ILIK Işık izmir", 0),
+        ("I LIVE IN İZMİR", "i live in izmir", 0),
+        ("kır", "kir", 1),
+        ("KİR", "kır", 1),
+    ],
+)
+def test_ignoring_case_knows_the_turkish_i(wer, options, ref, hyp, errors):
+    assert f"[ {errors} / " in wer(f"a {ref}", f"a {hyp}", "--ignore-case", *options).out
+    assert errors or advised(wer(f"a {ref}", f"a {hyp}")) == ["--ignore-case"]
 
 
 @pytest.mark.parametrize(("ref", "cause"), [("", "no utterances"), ("a x\na y\n", "duplicate")])

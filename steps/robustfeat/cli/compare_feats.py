@@ -10,22 +10,11 @@ differs, and 2 where the two cannot be read or have no utterance in common.
 """
 
 import argparse
-import math
 import os
 import re
-import sys
 
-from robustfeat.cli.compare import INCOMPARABLE, REGRESSION
+from robustfeat.cli.compare import amount, with_status
 from robustfeat.errors import UserError
-
-
-def _amount(text: str) -> float:
-    try:
-        if 0 <= float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number, 0 or more")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,13 +23,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("new", metavar="NEW", help="the features after it")
     add(
         "--tolerance",
-        type=_amount,
+        type=amount,
         default=1e-3,
         help="the absolute change in a value that passes (default: %(default)s)",
     )
     add(
         "--relative",
-        type=_amount,
+        type=amount,
         default=0.0,
         help="the share of BASE's value that is added to the tolerance (default: %(default)s)",
     )
@@ -48,20 +37,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    return with_status(_gate, args)
+
+
+def _gate(args: argparse.Namespace) -> bool:
     from robustfeat.io.specifiers import parse_rspecifier
     from robustfeat.scoring.features.compare_features import Tolerance, compare_features
     from robustfeat.scoring.features.compare_features_output import as_text
 
     tables = _rspecifier(args.base), _rspecifier(args.new)
-    try:
-        if all(parse_rspecifier(table).name == "-" for table in tables):
-            raise UserError("only one side can be read from the standard input.")
-        changes = compare_features(*tables, Tolerance(args.tolerance, args.relative))
-    except (UserError, OSError) as error:  # the usual status for these, 1, would mean a regression
-        print(f"robustfeat: error: cannot compare: {error}", file=sys.stderr)
-        return INCOMPARABLE
+    if all(parse_rspecifier(table).name == "-" for table in tables):
+        raise UserError("only one side can be read from the standard input.")
+    changes = compare_features(*tables, Tolerance(args.tolerance, args.relative))
     print(as_text(changes, args.all))
-    return REGRESSION if changes.differ else 0
+    return changes.differ
 
 
 def _rspecifier(text: str) -> str:

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
     counts.warn_of_unmatched(ref, hyp, hyp_name)
     matching = counts.Matching(args.ignore_case, args.normalise_unicode, args.characters)
     matching.warn(ref, hyp, hyp_name)
-    ref, hyp = matching.apply(ref), matching.apply(hyp)
+    ref, hyp = matching.pair(ref, hyp)
     each = [counts.count_utterance(words, hyp.get(utt)) for utt, words in ref.items()]
     print(replace(counts.total(each), missing=len(missing)))
     if args.sentences:

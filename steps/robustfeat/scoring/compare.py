@@ -14,8 +14,6 @@ from robustfeat.scoring.results import Results, SystemResult
 from robustfeat.scoring.retraining.spread import allowance, assumed_spread
 from robustfeat.scoring.retraining.trainings import Trainings, shared_models
 
-__all__ = ["Change", "Comparison", "Group", "compare", "difference", "groups_of", "intervals"]
-
 
 class Change(NamedTuple):
     """WER in per cent. The interval, of new - base, is in points of WER."""

@@ -1,11 +1,20 @@
 """A comparison as text, Markdown and JUnit XML."""
 
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from xml.etree import ElementTree
 
+from robustfeat.io.overwrite import head
 from robustfeat.io.textfile import list_ids
 from robustfeat.scoring.compare import Change, Comparison
 from robustfeat.scoring.table import Table, markdown_text, number, printable, to_markdown, to_text
+
+
+def is_report(file: Path) -> object:
+    """Whether a file starts as the Markdown and the XML below do."""
+    markdown = rb"# Comparison\n\n\*\*(PASS|REGRESSION|Cannot compare):"
+    return re.match(markdown + rb'|<\?xml .*\n<testsuites name="robustfeat compare"', head(file))
 
 
 def as_text(comparison: Comparison, all_cells: bool) -> str:

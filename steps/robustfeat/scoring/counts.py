@@ -9,13 +9,16 @@ from dataclasses import dataclass
 
 import kaldialign
 
+from robustfeat.io.letter_case import folded
 from robustfeat.io.textfile import list_ids
 
 log = logging.getLogger(__name__)
 
 Transcripts = Mapping[str, Sequence[str]]
+Units = dict[str, list[str]]
 GAP = ""  # the other side of an insertion or a deletion; no word can equal it
 _CHARACTER = re.compile(r"<[^<>]+>|\[[^\[\]]+\]|.")  # a tag such as <unk> or [noise] is one
+_LONG = 20_000_000  # pairs of units, beyond which `long_alignment` is worth loading Numba for
 
 
 @dataclass(frozen=True)
@@ -53,22 +56,29 @@ class Matching:
     normalise_unicode: bool = False  # so that é matches e and a combining accent
     characters: bool = False  # count these, without the spaces, in place of words
 
-    def apply(self, transcripts: Transcripts) -> dict[str, list[str]]:
-        """Each utterance's units, in the form in which they are compared."""
-        if self == Matching():
-            return {utt: list(words) for utt, words in transcripts.items()}
+    def pair(self, ref: Transcripts, hyp: Transcripts) -> tuple[Units, Units]:
+        """Both sides' units, in the form in which they are compared."""
+        return self.apply(ref, hyp), self.apply(hyp, ref)
+
+    def apply(self, transcripts: Transcripts, other: Transcripts | None = None) -> Units:
+        """One side's units. Only the `other` side can show that a capital I is a Turkish ı."""
+        units = {utt: self._split(words) for utt, words in transcripts.items()}
+        if not self.ignore_case:
+            return units
         return {
-            utt: [unit for word in words for unit in self._units(word)]
-            for utt, words in transcripts.items()
+            utt: self._folded(own, self._split((other or {}).get(utt, ())))
+            for utt, own in units.items()
         }
 
-    def _units(self, word: str) -> list[str]:
-        if self.normalise_unicode:
-            word = _composed(word)
-        units = _CHARACTER.findall(word) if self.characters else [word]
-        if self.ignore_case:  # after the split, so that ß stays one character
-            units = [unit.casefold() for unit in units]
-        return [*map(_composed, units)] if self.ignore_case and self.normalise_unicode else units
+    def _split(self, words: Sequence[str]) -> list[str]:
+        words = [*map(_composed, words)] if self.normalise_unicode else list(words)
+        return [c for word in words for c in _CHARACTER.findall(word)] if self.characters else words
+
+    def _folded(self, units: list[str], beside: list[str]) -> list[str]:
+        """This comes after the split into characters, so that ß stays one."""
+        spelt = {*map(folded, {*units, *beside})}
+        forms = {unit: folded(unit, folded(unit, turkish=True) in spelt) for unit in set(units)}
+        return [_composed(forms[unit]) if self.normalise_unicode else forms[unit] for unit in units]
 
     def warn(
         self, ref: Transcripts, hyp: Transcripts, where: object, advised: Container[str] = ()
@@ -77,10 +87,9 @@ class Matching:
 
         Returns the names of their fields.
         """
-        words = Matching(self.ignore_case, self.normalise_unicode)
-        ref, hyp = words.apply(ref), words.apply(hyp)
+        ref, hyp = Matching(self.ignore_case, self.normalise_unicode).pair(ref, hyp)
         checks: dict[str, Callable[[], bool]] = {
-            "ignore_case": lambda: warn_of_case(ref, hyp, where),
+            "ignore_case": lambda: _warn_of_case(ref, hyp, where),
             "normalise_unicode": lambda: _warn_of_accents(ref, hyp, where),
             "characters": lambda: _warn_of_unspaced_text(ref, where),
         }
@@ -91,8 +100,12 @@ class Matching:
 def count_utterance(ref: Sequence[str], hyp: Sequence[str] | None) -> Counts:
     if hyp is None:
         return Counts(len(ref), deletions=len(ref), missing=1)
-    if ref == hyp:
+    if list(ref) == list(hyp):
         return Counts(len(ref))
+    if len(ref) * len(hyp) > _LONG:
+        wrong = [(said, heard) for said, heard in align(ref, hyp) if said != heard]
+        inserted, deleted = (side.count(GAP) for side in zip(*wrong, strict=True))
+        return Counts(len(ref), len(wrong) - inserted - deleted, deleted, inserted)
     edits = kaldialign.edit_distance(ref, hyp)
     return Counts(len(ref), int(edits["sub"]), int(edits["del"]), int(edits["ins"]))
 
@@ -102,20 +115,18 @@ def total(counts: Iterable[Counts]) -> Counts:
     return Counts(*map(sum, zip(*rows, strict=True)))
 
 
-def count_errors(ref: Transcripts, hyp: Transcripts, ignore_case: bool = False) -> Counts:
+def count_errors(ref: Transcripts, hyp: Transcripts) -> Counts:
     """Score every utterance of `ref`; one that `hyp` lacks is all deletions."""
-    if ignore_case:
-        ref, hyp = fold_case(ref), fold_case(hyp)
     return total(count_utterance(words, hyp.get(utt)) for utt, words in ref.items())
 
 
 def align(ref: Sequence[str], hyp: Sequence[str]) -> list[tuple[str, str]]:
     """(reference, hypothesis) word pairs, as Kaldi's align-text pairs them."""
+    if len(ref) * len(hyp) > _LONG:
+        from robustfeat.scoring.long_alignment import align_long
+
+        return align_long(ref, hyp, GAP)
     return kaldialign.align(ref, hyp, GAP)
-
-
-def fold_case(transcripts: Transcripts) -> dict[str, list[str]]:
-    return {utt: [word.casefold() for word in words] for utt, words in transcripts.items()}
 
 
 def warn_of_unmatched(ref: Transcripts, hyp: Transcripts, where: object) -> None:
@@ -128,9 +139,9 @@ def warn_of_unmatched(ref: Transcripts, hyp: Transcripts, where: object) -> None
         log.warning(f"{where}: not in the reference, and not scored: {list_ids(extra, 3)}.")
 
 
-def warn_of_case(ref: Transcripts, hyp: Transcripts, where: object) -> bool:
+def _warn_of_case(ref: Transcripts, hyp: Transcripts, where: object) -> bool:
     """Warn, and return True, if letter case alone makes some words wrong."""
-    if found := _near_miss(ref, hyp, lambda word: _composed(word).casefold(), _composed):
+    if found := _near_miss(ref, hyp, _composed):
         utt, wanted, got = found
         log.warning(
             f"{where}: utterance {utt} has '{got}' for '{wanted}'. "
@@ -140,7 +151,7 @@ def warn_of_case(ref: Transcripts, hyp: Transcripts, where: object) -> bool:
 
 
 def _warn_of_accents(ref: Transcripts, hyp: Transcripts, where: object) -> bool:
-    if found := _near_miss(ref, hyp, lambda word: _composed(word).casefold(), str.casefold):
+    if found := _near_miss(ref, hyp, lambda word: folded(word).replace("ı", "i")):
         utt, wanted, got = found
         log.warning(
             f"{where}: utterance {utt} has {got!a} for {wanted!a}: Unicode can store "
@@ -165,15 +176,22 @@ def _warn_of_unspaced_text(ref: Transcripts, where: object) -> bool:
 
 
 def _near_miss(
-    ref: Transcripts, hyp: Transcripts, loose: Callable[[str], str], strict: Callable[[str], str]
+    ref: Transcripts, hyp: Transcripts, strict: Callable[[str], str]
 ) -> tuple[str, str, str] | None:
-    """The first (utterance, reference word, hypothesis word) that only `loose` makes equal."""
+    """The first (utterance, reference word, hypothesis word) that are equal but for case and
+    accents, and that `strict` does not make equal."""
+
+    def loose(word: str) -> set[str]:
+        return {folded(_composed(word), turkish) for turkish in (False, True)}
+
     for utt, words in ref.items():
-        if strangers := [word for word in hyp.get(utt, ()) if word not in words]:
-            spellings, known = {loose(word): word for word in words}, set(map(strict, words))
+        said = dict.fromkeys(words)
+        if strangers := [word for word in hyp.get(utt, ()) if word not in said]:
+            spellings = {form: word for word in said for form in loose(word)}
+            known = set(map(strict, said))
             for word in strangers:
-                if loose(word) in spellings and strict(word) not in known:
-                    return utt, spellings[loose(word)], word
+                if (forms := loose(word) & spellings.keys()) and strict(word) not in known:
+                    return utt, spellings[min(forms)], word
     return None
 
 

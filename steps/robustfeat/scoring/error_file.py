@@ -33,10 +33,9 @@ def write_errors(
 
 
 def _rows(pairs: Sequence[tuple[str, str]]) -> list[str]:
-    rows = ["  ref", "  hyp", "     "]
+    columns = [["  ref", "  hyp", "     "]]
     for ref, hyp in pairs:
         column = ref or "***", hyp or "***", operation(ref, hyp)
         width = max(map(cell_len, column))  # on a terminal, where a Chinese character takes two
-        padded = (word + " " * (width - cell_len(word)) for word in column)
-        rows = [f"{row} {word}" for row, word in zip(rows, padded, strict=True)]
-    return [row.rstrip() for row in rows]
+        columns.append([word + " " * (width - cell_len(word)) for word in column])
+    return [" ".join(row).rstrip() for row in zip(*columns, strict=True)]

@@ -62,7 +62,7 @@ def score_system(
             warned.append(unmatched)  # an utterance too short to decode is missing in every cell
             counts.warn_of_unmatched(ref, hyp, hyp_file)
         advised |= matching.warn(ref, hyp, hyp_file, advised)
-        ref, hyp = matching.apply(ref), matching.apply(hyp)
+        ref, hyp = matching.pair(ref, hyp)
         each = {utt: counts.count_utterance(words, hyp.get(utt)) for utt, words in ref.items()}
         cells.append(_cell(condition, list(each.values()), lists.index(utterances)))
         confused[condition.name] = write_errors(
