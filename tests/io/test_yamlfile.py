@@ -4,8 +4,7 @@ import msgspec
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.home import bundled_root
-from robustfeat.io.yamlfile import convert, read_shipped_yaml, read_yaml
+from robustfeat.io.yamlfile import convert, read_yaml
 
 
 class Noise(msgspec.Struct):
@@ -62,6 +61,9 @@ def test_the_evident_value(load, text, value):
         ("a:\n  b: 1\n  'b': 2", ":3: duplicate key 'b', first given on line 2"),
         ("a: 1\nb: [1, 2\nc: 3", ":3: .*from line 2"),
         ("a: 1\nb: \x07", r":2: .*U\+0007"),
+        ("a: 今天天气\nb: \x07\nc: 1\nd: 1", r":2: .*U\+0007"),
+        ("a: 1\nb: ]", ":2: this is not valid YAML"),
+        ("[" * 100_000, "nest(ed too deeply|ing depth)"),
         ("a: 1\nb: é".encode("latin-1"), ":2: .*Save the file as UTF-8"),
         ("a: !!python/name:os.getcwd ''", ":1: the tag"),
         ("a: !!bool maybe", "cannot be read"),
@@ -101,14 +103,3 @@ def test_bad_settings_are_placed(load, text, message):
     with pytest.raises(UserError) as caught:
         convert(load(text), Settings, "f")
     assert message in str(caught.value)
-
-
-def test_the_quick_reader_of_shipped_files_agrees_and_explains_an_edit_alike(tmp_path):
-    files = list(bundled_root().glob("conf/systems/*.yaml"))
-    assert files and all(read_shipped_yaml(file) == read_yaml(file) for file in files)
-    (edited := tmp_path / "edited.yaml").write_text("a: {b: 1e-3, c: 010}")
-    assert read_shipped_yaml(edited) == {"a": {"b": 0.001, "c": 10}}
-    for text in ("a: 1\na: 2", "a: 1\nb: ]"):
-        edited.write_text(text)
-        with pytest.raises(UserError, match=r"edited\.yaml:2"):
-            read_shipped_yaml(edited)

@@ -12,7 +12,7 @@ from robustfeat.frontend.overrides import extend
 from robustfeat.frontend.plugins import anchored
 from robustfeat.frontend.system import System, parse_system
 from robustfeat.home import bundled_root, recipe_root
-from robustfeat.io.yamlfile import read_shipped_yaml, read_yaml
+from robustfeat.io.yamlfile import read_yaml
 
 FORMAT = 1
 _NAME = re.compile(r"\w[\w.+=-]{0,99}")  # a system's name is also a folder's
@@ -112,8 +112,7 @@ def check_name(name: str, where: str) -> None:
 
 
 def _read_entries(file: Path) -> dict[str, _Entry]:
-    is_shipped = file.parent == bundled_root() / "conf/systems"
-    content = read_shipped_yaml(file) if is_shipped else read_yaml(file)
+    content = read_yaml(file)
     example = "Write each system as `name: {features: [...]}` or `name: {extends: other}`."
     if not isinstance(content, dict) or not content.keys() - {"format"}:
         raise UserError(f"{file}: holds no system. {example}")

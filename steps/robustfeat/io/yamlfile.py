@@ -2,7 +2,6 @@
 
 import functools
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,42 +21,26 @@ _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def _resolve(loader: Any, kind: Any, value: Any, implicit: Any) -> str:
-    """Numbers are decimal. In YAML 1.1, 1e-3 is text, 010 is eight and 1:30 is ninety."""
-    tag = yaml.resolver.Resolver.resolve(loader, kind, value, implicit)  # type: ignore[no-untyped-call]
-    if kind is not yaml.ScalarNode or not implicit[0]:
-        return tag
-    if _INTEGER.fullmatch(value):
-        return _TAG + "int"
-    if _FLOAT.fullmatch(value) or value.lower().lstrip("+-") == ".inf":
-        return _TAG + "float"
-    return tag if tag.removeprefix(_TAG) in ("bool", "null", "merge") else _TAG + "str"
+class _Loader(yaml.composer.Composer, yaml.CSafeLoader):
+    """libyaml parses, for speed. Python builds the tree, since deep nesting crashes the C code."""
+
+    def __init__(self, text: str) -> None:
+        yaml.CSafeLoader.__init__(self, text)
+        yaml.composer.Composer.__init__(self)
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
+        """Numbers are decimal. In YAML 1.1, 1e-3 is text, 010 is eight and 1:30 is ninety."""
+        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        if kind is not yaml.ScalarNode or not implicit[0]:
+            return tag
+        if _INTEGER.fullmatch(value):
+            return _TAG + "int"
+        if _FLOAT.fullmatch(value) or value.lower().lstrip("+-") == ".inf":
+            return _TAG + "float"
+        return tag if tag.removeprefix(_TAG) in ("bool", "null", "merge") else _TAG + "str"
 
 
-class _Loader(yaml.SafeLoader):
-    resolve = _resolve
-
-
-class _QuickLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """libyaml's parser, if PyYAML has it. Its messages are poorer, and deep nesting crashes it."""
-
-    resolve = _resolve
-
-
-for _class in (_Loader, _QuickLoader):
-    _class.add_constructor(_TAG + "int", lambda _, node: int(node.value))
-
-
-def read_shipped_yaml(path: Path) -> Any:
-    """`read_yaml` for a file of our own, in a fifth of the time. Every command reads several."""
-    with suppress(yaml.YAMLError, OSError, ValueError, LookupError, OverflowError, UserError):
-        text = path.read_text("utf-8")
-        if "\t" not in text and "\xa0" not in text:
-            loader = _QuickLoader(text)
-            if (root := loader.get_single_node()) is not None:
-                _check_nodes(root, path)
-                return loader.construct_document(root)
-    return read_yaml(path)  # it was edited, and this says what is wrong
+_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
 
 
 def read_yaml(path: str | Path) -> Any:
@@ -81,7 +64,7 @@ def read_yaml(path: str | Path) -> Any:
             "Check the indentation, brackets and quotes there."
         ) from None
     except yaml.reader.ReaderError as error:
-        number = text.count("\n", 0, error.position) + 1
+        number = text.encode().count(b"\n", 0, error.position) + 1
         raise UserError(
             f"{path}:{number}: YAML does not allow the character U+{error.character:04X}.\n"
             "Remove it."
@@ -94,6 +77,8 @@ def read_yaml(path: str | Path) -> Any:
 
 def _plain_spaces(line: str, where: str) -> str:
     """Tabs and no-break spaces count as spaces beside punctuation, but not as indents."""
+    if line.isprintable():  # its only spaces are plain ones
+        return line.rstrip()
     content = line.lstrip()
     indent = line[: len(line) - len(content)]
     if (odd := indent.strip(" ")) and content and not content.startswith("#"):
