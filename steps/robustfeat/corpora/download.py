@@ -10,22 +10,22 @@ import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from urllib.parse import quote, urlsplit
 
 from robustfeat.corpora.schema import Archive, Download
 from robustfeat.errors import UserError
+from robustfeat.home import cache_root
 from robustfeat.io.transfer import OFFLINE_ADVICE, download
 from robustfeat.io.transfer import Unreachable as Unreachable
 from robustfeat.jobs.lock import locked
-from robustfeat.native.temporary import private_folder
 
 log = logging.getLogger(__name__)
 
 UPSTREAM_VARIABLE = "ROBUSTFEAT_UPSTREAM"  # one address that stands in for these, and OpenSLR
 ARCHIVES, RAW_FILES = "https://github.com", "https://raw.githubusercontent.com"
-CACHE_VARIABLE = "ROBUSTFEAT_CACHE"
 TIMEOUT = (3.0, 10.0)  # s: to connect, and between two pieces of an answer
 LOOKUP_TIMEOUT = 6.0  # s: long enough for a resolver to try its second server
 
@@ -57,7 +57,7 @@ def fetch_file(item: Download, mirror: str | None) -> Path:
         url = f"{mirror.rstrip('/')}/{quote(item.mirror)}"
     else:
         url = f"{_upstream(RAW_FILES)}/{item.repository}/{item.commit}/{quote(item.path)}"
-    return _fetch(item, _commit(item), mirror, url, _download, file_digest)
+    return _fetch(item, _commit(item), mirror, url, partial(download, timeout=TIMEOUT), file_digest)
 
 
 def fetch_tree(item: Download, mirror: str | None, listing: Listing) -> Path:
@@ -88,12 +88,12 @@ def _tree_source(
     """A tree's address, and how to get it from there."""
 
     def from_archive(url: str, root: Path) -> None:
-        _download(url, archive := root.with_name("archive"))
+        download(url, archive := root.with_name("archive"), TIMEOUT)
         _unpack(archive, folder, root, url)
 
     def file_by_file(url: str, root: Path) -> None:
         for name in listing(root):
-            _download(f"{url}/{quote(name)}", root / name)
+            download(f"{url}/{quote(name)}", root / name, TIMEOUT)
 
     if mirror:
         return f"{mirror.rstrip('/')}/{quote(item.mirror)}", file_by_file
@@ -129,12 +129,10 @@ def _fetch(
     if mirror and not mirror.lower().startswith(("http://", "https://")):
         path = _mirror_folder(mirror) / item.mirror
         if problem := fault(path):
-            raise UserError(
-                f"{path}: {problem}.\nCopy it again from {expected} (see docs/benchmark.md)."
-            )
+            raise UserError(f"{path}: {problem}.\nCopy it again from {expected}.")
         return path
 
-    cached = _cache_folder() / f"{item.sha256[:16]}-{PurePosixPath(item.mirror).name}"
+    cached = cache_root() / f"{item.sha256[:16]}-{PurePosixPath(item.mirror).name}"
     if not fault(cached):
         return cached
     if (folder := _writable(cached.parent)) != cached.parent:
@@ -160,20 +158,11 @@ def _fetch(
 def _mirror_folder(mirror: str) -> Path:
     folder = Path(os.path.expanduser(mirror)).absolute()
     if not folder.is_dir():
-        raise Unreachable(
+        raise UserError(
             f"the mirror {mirror} is neither a folder nor an http(s) address.\n"
             "Correct --mirror or ROBUSTFEAT_MIRROR."
         )
     return folder
-
-
-def _cache_folder() -> Path:
-    import pooch
-
-    if chosen := os.environ.get(CACHE_VARIABLE):
-        return Path(chosen).absolute()
-    usual = Path(pooch.os_cache("robustfeat"))  # for a user with no home, this starts with ~
-    return usual if usual.is_absolute() else private_folder(create=True) or usual.absolute()
 
 
 def _writable(cache: Path) -> Path:
@@ -182,11 +171,14 @@ def _writable(cache: Path) -> Path:
         cache.mkdir(parents=True, exist_ok=True)
         if os.access(cache, os.W_OK):
             return cache
-    if stand_in := private_folder(create=True):
-        return stand_in
-    raise UserError(
-        f"cannot keep downloads in {cache}.\nSet {CACHE_VARIABLE} to a writable folder."
-    )
+    stand_in = Path(gettempdir(), f"robustfeat-{os.getuid()}")
+    stand_in.mkdir(mode=0o700, exist_ok=True)
+    status = stand_in.lstat()
+    if status.st_uid != os.getuid() or status.st_mode & 0o022:  # others could swap its files
+        raise UserError(
+            f"cannot keep downloads in {cache}.\nSet ROBUSTFEAT_CACHE to a writable folder."
+        )
+    return stand_in
 
 
 @contextmanager
@@ -218,10 +210,6 @@ def _check_name_service(url: str) -> None:
     lookup.join(LOOKUP_TIMEOUT)
     if lookup.is_alive():
         raise Unreachable(f"cannot reach {url}: no answer from the name service.\n{OFFLINE_ADVICE}")
-
-
-def _download(url: str, path: Path) -> None:
-    download(url, path, TIMEOUT)
 
 
 def _unpack(archive: Path, folder: str, root: Path, url: str) -> None:
