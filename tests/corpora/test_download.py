@@ -15,7 +15,7 @@ from robustfeat.corpora import download
 from robustfeat.corpora.download import Unreachable, fetch_file, fetch_tree
 from robustfeat.corpora.schema import Download
 from robustfeat.errors import UserError
-from robustfeat.io import transfer
+from robustfeat.io import retries
 
 COMMIT = "c" * 40
 FILES = {"index": b"a.wav b.wav", "wav/a.wav": b"first" * 999, "wav/b.wav": b"second"}
@@ -50,7 +50,7 @@ def archive(files):
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr(transfer, "FIRST_PAUSE", 0)
+    monkeypatch.setattr(retries.RETRY, "backoff_factor", 0)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -108,13 +108,14 @@ def test_a_tree_can_be_one_folder_of_its_repository(server):
     assert {str(path.relative_to(root)) for path in root.rglob("*") if path.is_file()} == {*FILES}
 
 
-def test_a_download_needs_no_flock(server, monkeypatch, cached):
+def test_without_flock_a_download_names_the_setting_that_helps(server, monkeypatch, cached):
     def unsupported(*args):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
     monkeypatch.setattr(fcntl, "flock", unsupported)
-    assert fetch_file(FILE, None).read_bytes() == NOISE
-    assert len(cached()) == 1
+    with pytest.raises(UserError, match=r"(?s)not implemented.*ROBUSTFEAT_LOCK_DIR"):
+        fetch_file(FILE, None)
+    assert cached() == []
 
 
 def test_a_download_needs_no_writable_cache(server, monkeypatch, tmp_path):
@@ -124,6 +125,9 @@ def test_a_download_needs_no_writable_cache(server, monkeypatch, tmp_path):
     for _ in range(2):
         assert fetch_file(FILE, None).read_bytes() == NOISE
     assert len(server.asked) == 1
+    next(tmp_path.glob("robustfeat-*")).chmod(0o777)  # others could swap the files there
+    with pytest.raises(UserError, match="Set ROBUSTFEAT_CACHE"):
+        fetch_file(FILE, None)
 
 
 def test_a_damaged_cache_and_a_killed_download_are_mended(server, cached, tmp_path):
@@ -191,16 +195,18 @@ def test_a_hanging_name_service_is_unreachable(monkeypatch):
     released.set()
 
 
-def test_a_blocking_proxy_is_unreachable(server):
+def test_a_blocking_proxy_is_an_error(server):
     server.pages[RAW] = 403
-    with pytest.raises(Unreachable, match="403"):
+    with pytest.raises(UserError, match="403") as raised:
         fetch_file(FILE, None)
+    assert not isinstance(raised.value, Unreachable)
 
 
 def test_a_mirror_folder_is_checked_and_used_in_place(tmp_path):
     mirror = tmp_path / "my mirror"
-    with pytest.raises(Unreachable, match="neither a folder"):
+    with pytest.raises(UserError, match="neither a folder") as raised:
         fetch_tree(TREE, str(mirror), listing)
+    assert not isinstance(raised.value, Unreachable)  # a misspelt name must not lead to `synth`
     (mirror / "speech/wav").mkdir(parents=True)
     for name, content in FILES.items():
         (mirror / "speech" / name).write_bytes(content)
