@@ -1,4 +1,4 @@
-"""The slower paths give the same results, with one warning."""
+"""Plain Numba gives the same results, with one warning."""
 
 import gc
 import os
@@ -76,6 +76,7 @@ def test_every_step_gives_the_same_features_as_plain_python(forget, monkeypatch,
 
     forget()
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)  # as Numba reads it at its import
     differences = {
         name: float(np.abs(frontend(samples, 8000) - fast[name]).max() / fast[name].std())
         for name, frontend in frontends.items()
@@ -88,20 +89,12 @@ def broken(*args):
     raise AttributeError("Numba has moved on")
 
 
-@pytest.mark.parametrize(
-    "parts",
-    [
-        ["kernel._check_array_layout"],
-        ["kernel._object_code", "compiler.compile_plainly"],
-        ["kernel._load", "compiler.compile_plainly"],
-    ],
-)
-def test_a_failure_anywhere_gives_the_same_by_a_slower_path(forget, monkeypatch, caplog, parts):
+@pytest.mark.parametrize("part", ["_check_array_layout", "_object_code", "_load"])
+def test_a_failure_anywhere_gives_the_same_by_plain_numba(forget, monkeypatch, caplog, part):
     power = np.random.default_rng(0).gamma(2, 1000, (20, 9)).astype(np.float32)
     expected = qlsmn(power, 0.8)
     forget()
-    for part in parts:
-        monkeypatch.setattr(f"robustfeat.native.{part}", broken)
+    monkeypatch.setattr(kernel, part, broken)
     np.testing.assert_allclose(qlsmn(power, 0.8), expected, rtol=1e-6)
     (warning,) = caplog.messages
     assert "Numba has moved on" in warning
@@ -150,12 +143,8 @@ def test_jit_outlives_a_damaged_cache(monkeypatch, tmp_path):
     assert jit()(twice)(21) == 42
 
 
-def test_without_a_home_kernels_are_kept_in_a_private_temporary_folder(monkeypatch, tmp_path):
-    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
-        monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr("os.path.expanduser", lambda path: path)
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    _, last = kernel.cache_folders(create=True)
-    assert last.is_relative_to(tmp_path)
-    last.parent.chmod(0o777)  # code that others could have written must not be loaded
-    assert len(list(kernel.cache_folders())) == 1
+def test_kernels_of_a_read_only_package_are_kept_in_the_users_cache(monkeypatch, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("ROBUSTFEAT_CACHE", str(tmp_path))
+    monkeypatch.setattr(os, "access", lambda *args: False)
+    assert kernel.cache_folder() == tmp_path / "kernels"

@@ -55,12 +55,10 @@ def compile_kernel(function: Callable[..., None], kinds: tuple[Kind, ...]) -> by
     return machine.emit_object(module)
 
 
-def compile_plainly(function: Callable[..., None], arguments: list[Any]) -> Callable[..., None]:
+def compile_plainly(function: Callable[..., None]) -> Callable[..., None]:
     """By `numba.njit`, which obeys Numba's settings, and takes its time again in each process."""
     _register(*HELPERS)
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    dispatcher.compile(tuple(map(numba.typeof, arguments)))
-    return dispatcher
+    return numba.njit(**_OPTIONS)(function)
 
 
 def _register(*functions: Callable[..., Any]) -> None:

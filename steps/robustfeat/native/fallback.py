@@ -1,17 +1,8 @@
-"""Slower ways to run a kernel, for when its object code is unwanted or cannot be had.
-
-The first is Numba's ordinary compiler, and the last is the kernel's own Python. Their results
-differ from the object code's only by rounding.
-"""
+"""When plain Numba takes the place of cached code. Its results differ only by rounding."""
 
 import logging
 import os
 import threading
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
-import numpy as np
 
 log = logging.getLogger(__name__)
 
@@ -47,21 +38,3 @@ def warn_of_failure(error: Exception) -> None:
 def _warn_once(cause: str, advice: str) -> None:
     if _warned.acquire(blocking=False):
         log.warning("%s, so the same results are computed by a slower path. %s", cause, advice)
-
-
-def slower_kernel(function: Callable[..., None], arguments: list[Any]) -> Callable[..., None]:
-    """The kernel, for arguments of these types, in the fastest other form that works."""
-    if debugging_switch() != "NUMBA_DISABLE_JIT":
-        try:
-            from robustfeat.native.compiler import compile_plainly
-
-            return compile_plainly(function, arguments)
-        except Exception:
-            log.debug("Numba cannot compile %s", function.__name__, exc_info=True)
-    return partial(interpret, function)
-
-
-def interpret(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Run as Python, with machine arithmetic: floats are double, and overflow says nothing."""
-    with np.errstate(all="ignore"):
-        return function(*(np.float64(x) if isinstance(x, float) else x for x in arguments))

@@ -5,8 +5,8 @@ the MFCCs of several hours of audio, and 100 MB. Loading object code needs only 
 
 A kernel takes arrays, integers and floats. It writes into arrays that its caller made, returns
 nothing, and can neither allocate nor raise, which rules out a `range` with a variable step. Nothing
-checks its indices, so the caller checks shapes. It must also run as plain Python, which is
-the last of the slower paths in `fallback.py`.
+checks its indices, so the caller checks shapes. Where its object code cannot be built or loaded,
+plain Numba runs it. It must also run as plain Python, as it does under NUMBA_DISABLE_JIT=1.
 """
 
 import ctypes
@@ -15,16 +15,16 @@ import inspect
 import os
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from robustfeat.home import cache_root
 from robustfeat.native import fallback
 from robustfeat.native.calling import ENTRY, HEAD_WORDS, HELPERS, Kind, host, target_machine
-from robustfeat.native.temporary import private_folder
 
 P = ParamSpec("P")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -70,11 +70,11 @@ class Kernel(Generic[P]):
         if (run := self._loaded.get(key := tuple(kinds))) is None:
             with _lock:
                 if key not in self._loaded:
-                    self._loaded[key] = self._prepare(key, words)
+                    self._loaded[key] = self._prepare(key)
             run = self._loaded[key]
         run(*words)
 
-    def _prepare(self, kinds: tuple[Kind, ...], words: list[Any]) -> Callable[..., None]:
+    def _prepare(self, kinds: tuple[Kind, ...]) -> Callable[..., None]:
         if switch := fallback.debugging_switch():
             fallback.warn_of_switch(switch)
         else:
@@ -83,21 +83,30 @@ class Kernel(Generic[P]):
                 return _load(_object_code(self.function, self._source, kinds), kinds)
             except Exception as error:
                 fallback.warn_of_failure(error)
-        places = [n + sum(isinstance(kind, tuple) for kind in kinds[:n]) for n in range(len(kinds))]
-        slower = fallback.slower_kernel(self.function, [words[place] for place in places])
-        return lambda *words: slower(*(words[place] for place in places))
+        return _plain_numba(self.function, kinds)
 
 
-def cache_folders(*, create: bool = False) -> Iterator[Path]:
-    """Where object code is kept: in the first of these that can be written to."""
+def cache_folder() -> Path:
+    """Where object code is kept. As for Python's own, that is the package's folder if it can be."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, "robustfeat")
-        return
-    yield Path(__file__).with_name("__pycache__")
-    if os.path.isabs(own := os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")):
-        yield Path(own, "robustfeat", "kernels")
-    if temporary := private_folder(create=create):
-        yield temporary / "kernels"
+        return Path(chosen, "robustfeat")
+    here = Path(__file__).parent
+    return here / "__pycache__" if os.access(here, os.W_OK) else cache_root() / "kernels"
+
+
+def _plain_numba(function: Callable[..., None], kinds: tuple[Kind, ...]) -> Callable[..., None]:
+    """The kernel, taking the same words as its object code does."""
+    from robustfeat.native.compiler import compile_plainly
+
+    plain = compile_plainly(function)
+    places = [n + sum(isinstance(kind, tuple) for kind in kinds[:n]) for n in range(len(kinds))]
+
+    def run(*words: Any) -> None:
+        arguments = (words[place] for place in places)
+        with np.errstate(all="ignore"):  # so that, uncompiled, it still does machine arithmetic
+            plain(*(np.float64(x) if isinstance(x, float) else x for x in arguments))
+
+    return run
 
 
 def _object_code(
@@ -110,19 +119,17 @@ def _object_code(
         return _compile(function, kinds)
     identity = (source, kinds, host(), llvmlite.__version__, HEAD_WORDS)
     name = f"{function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:24]}.kernel"
-    for folder in cache_folders():
-        with suppress(OSError):
-            stored = (folder / name).read_bytes()
-            if hashlib.sha256(code := stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
-                return code
+    path = cache_folder() / name
+    with suppress(OSError):
+        stored = path.read_bytes()
+        if hashlib.sha256(code := stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
+            return code
     code = _compile(function, kinds)
-    for folder in cache_folders(create=True):
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=folder) as staging:
-                Path(staging, name).write_bytes(hashlib.sha256(code).digest() + code)
-                os.replace(Path(staging, name), folder / name)
-            break
+    with suppress(OSError):  # with nowhere to keep it, each process compiles for itself
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as staging:
+            Path(staging, name).write_bytes(hashlib.sha256(code).digest() + code)
+            os.replace(Path(staging, name), path)
     return code
 
 
