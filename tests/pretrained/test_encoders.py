@@ -1,6 +1,7 @@
-"""The step `speech-encoder`. All but the first test need the `whisper` extra and the models."""
+"""The step `speech-encoder`. Most tests need the `whisper` extra and the models."""
 
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import robustfeat
 from robustfeat.errors import UserError
 from robustfeat.frontend import encoders
+from robustfeat.frontend.catalogue import Catalogue
 from speechlike import speechlike
 
 WHISPER, WAV2VEC = "openai/whisper-tiny", "facebook/wav2vec2-base-960h"
@@ -25,6 +27,48 @@ def test_a_missing_package_gets_one_message(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(UserError, match=r"needs the package torch.\n.*'\.\[whisper\]'"):
         frontend_of(tmp_path, "some/model", [1])
+
+
+def test_an_old_transformers_is_named(monkeypatch):
+    monkeypatch.setattr(pytest.importorskip("transformers"), "__version__", "4.57.6")
+    with pytest.raises(UserError, match="transformers, version 5 or later"):
+        encoders.load_encoder("some/model")
+
+
+@pytest.fixture
+def hub(tmp_path, monkeypatch):
+    """Stands in for the hub: it puts the files that are asked for into an empty cache."""
+    client = pytest.importorskip("huggingface_hub")
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    asked = []
+
+    def snapshot_download(repo_id, revision, allow_patterns):
+        asked.append((repo_id, revision))
+        folder = tmp_path / f"models--{repo_id.replace('/', '--')}" / "snapshots" / revision
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in ("config.json", "preprocessor_config.json", "pytorch_model.bin", "other.h5"):
+            if any(map(Path(name).match, allow_patterns)):
+                (folder / name).touch()
+        return str(folder)
+
+    monkeypatch.setattr(client, "snapshot_download", snapshot_download)
+    return asked
+
+
+def test_models_are_fetched_once_at_their_pinned_commits(hub):
+    systems = Catalogue().select(["cmvn", "whisper"])
+    encoders.fetch_encoders(systems)
+    assert set(hub) == set(encoders.REVISIONS.items())
+    hub.clear()
+    encoders.fetch_encoders(systems)
+    assert hub == []
+
+
+def test_a_download_that_was_cut_off_is_finished(hub):
+    name = f"some/model@{'c' * 40}"
+    (encoders.model_folder(name) / "pytorch_model.bin").unlink()
+    files = {file.name for file in encoders.model_folder(name).iterdir()}
+    assert files == {"config.json", "preprocessor_config.json", "pytorch_model.bin"}
 
 
 def test_our_pass_through_whisper_equals_its_own(encoder):
@@ -50,10 +94,7 @@ def test_states_are_on_kaldis_frames_whatever_the_gain(encoder, tmp_path, model,
 
 def test_audio_past_thirty_seconds_and_a_model_in_a_folder(encoder, tmp_path):
     encoder(WHISPER)
-    import transformers
-
-    for kind in (transformers.AutoModel, transformers.AutoFeatureExtractor):
-        kind.from_pretrained(WHISPER).save_pretrained(tmp_path / "model")
+    (tmp_path / "model").symlink_to(encoders.model_folder(WHISPER))
     feats = frontend_of(tmp_path, tmp_path / "model", [2])(np.tile(speechlike(0)[0], 30), 8000)
     assert len(feats) == 3598
     first, last = feats[120:240], feats[-238:-118]

@@ -1,11 +1,13 @@
 """Pretrained speech encoders from Hugging Face: Whisper's, wav2vec 2.0 and its relatives."""
 
-import os
+import logging
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -16,7 +18,17 @@ from robustfeat.errors import UserError
 if TYPE_CHECKING:
     from robustfeat.frontend.system import System
 
+log = logging.getLogger(__name__)
+
 RATE = 16000
+# The commits that the shipped systems and weights were measured with.
+REVISIONS = {
+    "openai/whisper-tiny": "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+    "openai/whisper-base": "e37978b90ca9030d5170a5c07aadb050351a65bb",
+    "openai/whisper-small": "973afd24965f72e36ca33b3055d56a652f456b4d",
+}
+_SETTINGS = ["config.json", "*processor_config.json"]
+_WEIGHTS = (["model.safetensors*", "model-*.safetensors"], ["pytorch_model*.bin*"])  # best first
 _LEVEL = 0.08  # RMS that the louder part of the audio is brought to, of a full scale of 1
 _PIECE_SECONDS, _OVERLAP_SECONDS = 24, 4  # Whisper's position table ends at 30 s
 _TAIL = RATE // 2  # zeros after the audio: Whisper never saw speech run up to its input's end
@@ -99,39 +111,81 @@ def has_encoder(system: "System") -> bool:
     return any(step.name == "speech-encoder" for step in system.slots.values())
 
 
+def fetch_encoders(systems: Iterable["System"]) -> None:
+    """Download the models of these systems, so that their jobs need no network."""
+    for step in (step for system in systems for step in system.slots.values()):
+        if step.name == "speech-encoder":
+            model_folder(cast(Any, step).model)
+
+
+def model_folder(name: str) -> Path:
+    """The files of a model: a folder, or `NAME` or `NAME@REVISION` on the Hugging Face hub.
+
+    The network is used only if the hub's cache lacks them.
+    """
+    if (folder := Path(name).expanduser()).is_dir():
+        return folder
+    with _explained(name):
+        from huggingface_hub import snapshot_download, try_to_load_from_cache
+
+        repository, _, revision = name.partition("@")
+        source: dict[str, Any] = {"repo_id": repository}
+        source["revision"] = revision or REVISIONS.get(repository)
+        if isinstance(cached := try_to_load_from_cache(filename="config.json", **source), str):
+            folder = Path(cached).parent
+            if any(folder.glob(_SETTINGS[1])) and _has_weights(folder):
+                return folder
+        log.info("downloading the model %s", name)
+        for patterns in _WEIGHTS:
+            if _has_weights(Path(snapshot_download(allow_patterns=patterns, **source))):
+                break
+        # The settings come last, so a download that was cut off does not look finished.
+        return Path(snapshot_download(allow_patterns=_SETTINGS, **source))
+
+
+def _has_weights(folder: Path) -> bool:
+    return any(any(folder.glob(pattern)) for patterns in _WEIGHTS for pattern in patterns)
+
+
 def load_encoder(name: str) -> Encoder:
-    """By its name on the Hugging Face hub, or from a folder. A process loads each one once."""
+    """By a name that `model_folder` takes. A process loads each one once."""
     with _loading:
         return _load(name)
 
 
 @cache
 def _load(name: str) -> Encoder:
-    try:
+    with _explained(name):
         import torch  # noqa: F401
         import transformers
-    except ImportError as error:
+
+        if int(transformers.__version__.partition(".")[0]) < 5:
+            raise ModuleNotFoundError(name="transformers, version 5 or later")
+        transformers.logging.set_verbosity_error()
+        transformers.logging.disable_progress_bar()
+        folder = model_folder(name)
+        extractor = transformers.AutoFeatureExtractor.from_pretrained(folder)
+        model = transformers.AutoModel.from_pretrained(folder)
+    return Encoder(name, model.float().eval(), extractor)
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except UserError:
+        raise
+    except ModuleNotFoundError as error:
         raise UserError(
             f"the encoder '{name}' needs the package {error.name}.\n"
             "In a clone of robustfeat, run: pip install '.[whisper]'"
         ) from None
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
-    source = os.path.expanduser(name)
-    reason = ""
-    for only_local in (True, False):  # so that a cached model does not wait for the network
-        try:
-            options = {"local_files_only": only_local}
-            extractor = transformers.AutoFeatureExtractor.from_pretrained(source, **options)
-            model = transformers.AutoModel.from_pretrained(source, **options)
-        except Exception as error:  # the hub's client has many kinds, and they vary by version
-            reason = str(error).strip().partition("\n")[0]
-        else:
-            return Encoder(name, model.float().eval(), extractor)
-    raise UserError(
-        f"cannot load the encoder '{name}': {reason}\nCheck its name and the network, or download "
-        "it elsewhere and give its folder as the step's `model`."
-    )
+    except Exception as error:  # the hub's client has many kinds, and they vary by version
+        reason = str(error.__cause__ or error).strip().partition("\n")[0]
+        raise UserError(
+            f"cannot load the encoder '{name}': {reason}\nCheck its name and the network, or "
+            "download it elsewhere and give its folder as the step's `model`."
+        ) from None
 
 
 def _levelled(samples: Waveform) -> Waveform:

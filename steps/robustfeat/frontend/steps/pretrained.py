@@ -54,7 +54,7 @@ class StudentNetwork(Step, tag="student-network"):
 
 
 class SpeechEncoder(Step, tag="speech-encoder"):
-    """Hidden states of a Hugging Face speech encoder, by name or from a folder.
+    """Hidden states of a Hugging Face speech encoder: `NAME`, `NAME@REVISION` or a folder.
 
     `layers` count from 1, and are layer-normalised and put side by side. The default is the last.
     """
@@ -66,8 +66,12 @@ class SpeechEncoder(Step, tag="speech-encoder"):
     layers: tuple[Count, ...] = ()
 
     def data_files(self) -> list[Path]:
-        """Those of a model that is given as a folder."""
-        return sorted(file for file in Path(self.model).expanduser().glob("*") if file.is_file())
+        """The model's, unless its commit is pinned, so that they cannot change."""
+        from robustfeat.frontend.encoders import REVISIONS, model_folder
+
+        if self.model in REVISIONS:
+            return []
+        return sorted(file for file in model_folder(self.model).iterdir() if file.is_file())
 
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.timing import rows_at
