@@ -29,7 +29,7 @@ speech:
       path: "WAVE"
       mirror: speechocean762
       sha256: 2addf973603e3aadef89947a013078ce2e2ce66d83b273780ebb174c6d2ab288
-      credit: "speechocean762, by Zhang and others (free for commercial use)"
+      credit: "speechocean762, by Zhang and others (CC BY 4.0)"
     take: ["*/*.WAV"]
     every: 2
     weight: 0.9
