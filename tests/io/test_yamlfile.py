@@ -62,6 +62,7 @@ def test_the_evident_value(load, text, value):
         ("a: 1\nb: [1, 2\nc: 3", ":3: .*from line 2"),
         ("a: 1\nb: \x07", r":2: .*U\+0007"),
         ("a: 今天天气\nb: \x07\nc: 1\nd: 1", r":2: .*U\+0007"),
+        ("# é\n```yaml\na: 1\n```", ":2: this is not valid YAML at '```yaml'"),
         ("a: 1\nb: ]", ":2: this is not valid YAML"),
         ("[" * 100_000, "nest(ed too deeply|ing depth)"),
         ("a: 1\nb: é".encode("latin-1"), ":2: .*Save the file as UTF-8"),

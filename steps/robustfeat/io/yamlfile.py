@@ -16,17 +16,23 @@ T = TypeVar("T")
 
 _TAG = "tag:yaml.org,2002:"
 _MAX_VALUES = 200_000  # with aliases expanded, since nested ones grow exponentially
+_MAX_DEPTH = 100
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-class _Loader(yaml.composer.Composer, yaml.CSafeLoader):
-    """libyaml parses, for speed. Python builds the tree, since deep nesting crashes the C code."""
+class _Loader(yaml.CSafeLoader):
+    _depth = 0
 
-    def __init__(self, text: str) -> None:
-        yaml.CSafeLoader.__init__(self, text)
-        yaml.composer.Composer.__init__(self)
+    def descend_resolver(self, current_node: Any, current_index: Any) -> None:
+        """Called for each value. The C code would overflow its stack on deep nesting."""
+        self._depth += 1
+        if self._depth > _MAX_DEPTH:
+            raise RecursionError
+
+    def ascend_resolver(self) -> None:
+        self._depth -= 1
 
     def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
         """Numbers are decimal. In YAML 1.1, 1e-3 is text, 010 is eight and 1:30 is ninety."""
@@ -46,8 +52,13 @@ _Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
 def read_yaml(path: str | Path) -> Any:
     """The plain data in a YAML file; None if it is empty."""
     with open_file(path) as stream:
-        lines = decode_lines(stream, path)
-        text = "".join(_plain_spaces(line, f"{path}:{number}") + "\n" for number, line in lines)
+        return parse_yaml("\n".join(line for _, line in decode_lines(stream, path)), path)
+
+
+def parse_yaml(text: str, path: str | Path) -> Any:
+    """The same for text from elsewhere. `path` names its place in messages, such as an option."""
+    lines = enumerate(text.split("\n"), 1)
+    text = "".join(_plain_spaces(line, f"{path}:{number}") + "\n" for number, line in lines)
     try:
         loader = _Loader(text)
         if (root := loader.get_single_node()) is None:
@@ -59,8 +70,10 @@ def read_yaml(path: str | Path) -> Any:
         number = mark.line + 1 if mark else 1
         start = f" from line {error.context_mark.line + 1}" if error.context_mark else ""
         context = f" ({error.context}{start})" if error.context else ""
+        rest = text[mark.index :].partition("\n")[0] if mark else ""
+        place = f" at {rest[:30]!r}" if rest else ""
         raise UserError(
-            f"{path}:{number}: this is not valid YAML: {error.problem}{context}.\n"
+            f"{path}:{number}: this is not valid YAML{place}: {error.problem}{context}.\n"
             "Check the indentation, brackets and quotes there."
         ) from None
     except yaml.reader.ReaderError as error:

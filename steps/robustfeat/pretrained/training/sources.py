@@ -17,6 +17,7 @@ from robustfeat.engines.graphs.lexicon import Lexicon, read_lexicon
 from robustfeat.errors import UserError
 from robustfeat.io.audio import AudioOptions, read_audio
 from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.yamlfile import convert, read_yaml
 
 LISTS = Path(__file__).with_name("sources.yaml")
 
@@ -57,7 +58,7 @@ class Sources(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def public_sources() -> Sources:
-    return msgspec.yaml.decode(LISTS.read_bytes(), type=Sources)
+    return convert(read_yaml(LISTS), Sources, str(LISTS))
 
 
 def read_recording(path: Path) -> Array:
