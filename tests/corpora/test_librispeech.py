@@ -99,7 +99,7 @@ def test_a_users_model_replaces_the_trigram(kit, replica, tmp_path):
     shutil.rmtree(tmp_path / "mirror/novels")
     (tmp_path / "big.arpa").write_text(ARPA)
     clean = stage_1(kit, path := replica(arpa="big.arpa"))
-    assert "-1 EEL" in (clean / "lm.arpa").read_text()
+    assert "-1\tEEL" in (clean / "lm.arpa").read_text()
     assert "EEL" in kit.table(clean / "lexicon.txt")
     corpus = load_corpus(path)
     assert checksums(corpus)["language model"] == sha256(ARPA)
