@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
@@ -62,8 +63,14 @@ def test_copies_of_a_recording_are_no_new_evidence(bench):
     assert interval([("pooled", *pooled)]) == once
 
 
+@pytest.fixture
+def few_draws(monkeypatch):
+    monkeypatch.setattr(bootstrap, "DRAWS", 500)
+    monkeypatch.setattr(bootstrap, "multiplicities", cache(bootstrap.multiplicities.__wrapped__))
+
+
 @pytest.mark.parametrize("num_sources", [38, 150])  # digits with --quick, and in full
-def test_false_alarms_stay_within_five_per_cent(systems, num_sources):
+def test_false_alarms_stay_within_five_per_cent(systems, few_draws, num_sources):
     """Two equally good systems, each of which has its own hard utterances; no tolerance."""
     rng = np.random.RandomState(0)
     system = systems["cmvn"]

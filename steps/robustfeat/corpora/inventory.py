@@ -1,6 +1,6 @@
-"""Who and what is heard in a corpus's development and test sets.
+"""The recordings that are heard in a corpus's development and test sets.
 
-A pretrained front end must have been trained on none of it, and a test can check that from here.
+A pretrained front end must have been trained on none of them, and a test can check that from here.
 """
 
 from collections.abc import Iterable, Mapping
@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.plan import plan_sets
-from robustfeat.corpora.prepare import read_speech
 from robustfeat.corpora.recordings import downloads, local_files
 from robustfeat.corpora.schema import Download, Recordings
 
@@ -33,12 +32,6 @@ def files_heard(corpus_name: str, role: Role) -> Files:
         _files(corpus.noises, (name for cell in cells for name, _ in cell.noises)),
         _files(corpus.rooms, (name for cell in cells for name in cell.rooms)),
     )
-
-
-def speakers_heard(corpus_name: str, mirror: str | None) -> dict[str, set[str]]:
-    """The speaker ids of `train`, `dev` and `test`. This reads, or downloads, the speech."""
-    source = read_speech(load_corpus(corpus_name), mirror)
-    return {name: set(split.speakers().values()) for name, split in source.splits.items()}
 
 
 def _files(entries: Mapping[str, Recordings], names: Iterable[str]) -> set[str]:

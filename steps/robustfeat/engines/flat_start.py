@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from robustfeat.engines.datatypes import Matrix, Paths
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.graphs.lexicon import SILENCE
+from robustfeat.engines.models.frames import moments
 from robustfeat.engines.models.hmm import Transitions
 from robustfeat.engines.models.mixture import Mixture
 from robustfeat.engines.models.scorer import Scorer
@@ -76,9 +77,7 @@ def _best_prefix(gains: Matrix) -> int:
 
 
 def _gaussian(parts: list[Matrix]) -> Mixture:
-    count = sum(map(len, parts))
-    mean = sum(part.sum(axis=0, dtype=np.float64) for part in parts) / count
-    variance = sum(((part - mean) ** 2).sum(axis=0) for part in parts) / count
+    mean, variance = moments(parts)
     return Mixture(np.ones(1), np.array([mean]), np.maximum([variance], _VARIANCE_FLOOR))
 
 

@@ -13,6 +13,7 @@ from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.datatypes import Features, Matrix
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.left_out import report_left_out
+from robustfeat.engines.models.frames import moments
 from robustfeat.engines.models.gmm import Model, write_model
 from robustfeat.engines.models.kaldi_objects import ObjectReader, format_array
 from robustfeat.engines.script_options import ScriptOptions
@@ -56,15 +57,14 @@ def training_set(lang: Lang, feats: Features, text: Mapping[str, list[str]]) -> 
     for utt, matrix in kept.items():
         if not np.isfinite(matrix).all():
             raise UserError(f"The features of {utt} hold NaN or infinity.\nCheck the front end.")
-    frames = sum(map(len, kept.values()))
-    mean = sum(matrix.sum(axis=0, dtype=np.float64) for matrix in kept.values()) / frames
-    deviation = np.sqrt(sum(((m - mean) ** 2).sum(axis=0) for m in kept.values()) / frames)
+    mean, variance = moments(kept.values())
+    deviation = np.sqrt(variance)
     # A dimension that is constant, or varies only by rounding, is scaled by its value instead.
     size = np.abs(mean)
     deviation = np.where(deviation > 1e-5 * size, deviation, np.where(size > 0, size, 1.0))
     scale = (1 / deviation).astype(np.float32)
     scaled = {utt: matrix * scale for utt, matrix in kept.items()}
-    return TrainingSet(scaled, transcripts, scale, np.asarray(mean * scale, np.float64))
+    return TrainingSet(scaled, transcripts, scale, mean * scale)
 
 
 def write_final(model: Model, scale: Matrix, out: Path) -> None:

@@ -43,12 +43,6 @@ class Estimates(NamedTuple):
     margin: Floats  # half the interval; infinite with too few sources
 
 
-def sample_of(system: SystemResult, cells: Sequence[Cell]) -> Sample:
-    """With repeats, the errors are the mean over the trainings."""
-    errors, words = counts_by_source(system, cells)
-    return Sample(errors.mean(axis=0), words)
-
-
 def counts_by_source(system: SystemResult, cells: Sequence[Cell]) -> tuple[Floats, Floats]:
     """The errors as (trainings, sources, cells), and the words as (sources, cells)."""
     sources = sorted({source for listed in system.utterances for source in listed.sources})

@@ -4,8 +4,9 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -74,6 +75,16 @@ def render(figure: Figure, kind: str = "svg") -> bytes:
         buffer, format=kind, dpi=150, metadata={"Date": None, "Creator": "robustfeat plot"}
     )
     return buffer.getvalue()
+
+
+def write_image(path: Path, draw: Callable[[str], bytes]) -> None:
+    """Write what `draw` gives for the format that the name asks for, "png" or "svg"."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg"):
+        raise UserError(f"{path}: cannot tell the image's format.\nEnd its name in .png or .svg.")
+    image = draw(kind)
+    with atomic_file(path, "wb") as file:
+        file.write(image)
 
 
 def _draw_line(axes: Axes, points: Sequence[tuple[float, float]], style: Style) -> Any:
@@ -194,8 +205,4 @@ def sweep_plot(sweep: Sweep, kind: str = "svg") -> bytes:
 
 
 def write_sweep_plot(sweep: Sweep, path: Path) -> None:
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg"):
-        raise UserError(f"{path}: a plot's name must end in .png or .svg.")
-    with atomic_file(path, "wb") as file:
-        file.write(sweep_plot(sweep, kind))
+    write_image(path, partial(sweep_plot, sweep))

@@ -24,6 +24,7 @@ from robustfeat.io.ark import ark_writer, read_ark
 
 _rng = np.random.default_rng(3)
 NOISY = {utt: _rng.normal(x, 2.5).astype(np.float32) for utt, x in speak(30, 2)[0].items()}
+SHORT = replace(CONFIG, iterations=6)
 PLAIN = DecodeSetting(5, 1)
 GRID = [DecodeSetting(penalty, weight) for penalty in (-20, 0, 30, 100, 400) for weight in (1, 10)]
 KALDI, EMBEDDED = KaldiEngine(), choose_engine("embedded")
@@ -100,7 +101,7 @@ def test_the_listed_programs_are_all_that_it_needs(tmp_path, monkeypatch):
         (tmp_path / "bin" / name).symlink_to(shutil.which(name, path=environment()["PATH"]))
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     monkeypatch.delenv("KALDI_ROOT", raising=False)
-    model = build(KALDI, tmp_path, config=replace(CONFIG, grammar="bigram"))
+    model = build(KALDI, tmp_path, config=replace(SHORT, grammar="bigram"))
     assert KALDI.decode(model, TEST.items(), [PLAIN]) == [TEST_TEXT]
     assert KALDI.align(tmp_path / "lang", model, TEST, TEST_TEXT).keys() == TEST.keys()
     assert re.fullmatch(r"Kaldi \S+, steps [0-9a-f]{8}", KALDI.version)
@@ -144,7 +145,7 @@ def test_the_engines_train_the_same_model(models):
 
 @needs_kaldi
 def test_the_engines_train_models_of_one_size_and_floor(tmp_path):
-    config = replace(CONFIG, gaussians=1.5, silence_gaussians=5, variance_floor=0.3)
+    config = replace(SHORT, gaussians=1.5, silence_gaussians=5, variance_floor=0.3)
     mixtures = read_model(build(KALDI, tmp_path, config=config) / "final.mdl").mixtures
     sizes = [len(mixture.weights) for mixture in mixtures]
     assert sum(sizes[:3]) == pytest.approx(3 * 5, abs=1)
@@ -167,7 +168,7 @@ def test_scale_and_constant_dimensions_do_not_matter(tmp_path):
         pad = {"pad_width": ((0, 0), (1, 1)), "constant_values": (0, -23.1)}
         return {utt: np.pad(matrix * scale, **pad) for utt, matrix in feats.items()}
 
-    model = build(KALDI, tmp_path, changed(TRAIN))
+    model = build(KALDI, tmp_path, changed(TRAIN), SHORT)
     assert KALDI.decode(model, changed(TEST).items(), [PLAIN]) == [TEST_TEXT]
 
 

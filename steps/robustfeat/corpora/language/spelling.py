@@ -32,7 +32,7 @@ def with_one_spelling(splits: Mapping[str, Split], listed: Collection[str]) -> d
     for word in words.union(listed):
         alike[folded(_bare(word), turkish)].add(word)
 
-    changes = {}
+    changes: dict[str, str] = {}
     for forms in alike.values():
         best = max(forms, key=lambda w: (w in listed, w == _bare(w), counts[w], w.islower(), w))
         changes |= {word: best for word in forms if word != best and word not in listed}

@@ -13,10 +13,10 @@ from robustfeat.corpora.shipped.crowd_tokens import FRAME, Token, shipped_tokens
 from robustfeat.corpora.shipped.strings import (
     FADE,
     LEVEL_DBOV,
-    MAX_WORDS,
     PAUSE_AFTER,
     PAUSE_BEFORE,
     PAUSE_BETWEEN,
+    cut_into_strings,
 )
 from robustfeat.corpora.source import Source, Split
 from robustfeat.errors import UserError
@@ -36,19 +36,12 @@ def split_of(speaker: str) -> str:
 
 
 def plan_strings(tokens: Sequence[Token], split: str, seed: int) -> dict[str, list[Token]]:
-    """Each speaker's tokens, shuffled and cut into strings, so that every one is used once."""
     strings = {}
     for speaker, group in groupby(sorted(tokens), key=lambda token: token.speaker):
-        if split_of(speaker) != split:
-            continue
-        random = random_stream(seed, "strings", speaker)
-        left = list(group)
-        random.shuffle(left)
-        number = 0
-        while left:
-            length = random.randint(1, MAX_WORDS + 1)
-            strings[f"{speaker}-{split}-{number:02d}"], left = left[:length], left[length:]
-            number += 1
+        if split_of(speaker) == split:
+            random = random_stream(seed, "strings", speaker)
+            for number, string in enumerate(cut_into_strings(group, random)):
+                strings[f"{speaker}-{split}-{number:02d}"] = string
     return strings
 
 

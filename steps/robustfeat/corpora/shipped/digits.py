@@ -5,7 +5,7 @@ from pathlib import Path
 
 from robustfeat.corpora.download import fetch_tree
 from robustfeat.corpora.schema import Corpus
-from robustfeat.corpora.shipped.strings import DIGITS, MAX_WORDS, join
+from robustfeat.corpora.shipped.strings import DIGITS, cut_into_strings, join
 from robustfeat.corpora.source import Source, Split
 from robustfeat.io.audio import Audio, AudioOptions, read_audio
 from robustfeat.noise.seeds import random_stream
@@ -29,17 +29,11 @@ def files() -> list[str]:
 
 
 def plan_strings(split: str, seed: int) -> dict[str, list[Token]]:
-    """Each speaker's tokens, shuffled and cut into strings, so that every one is used once."""
     strings = {}
     for speaker in SPEAKERS:
         random = random_stream(seed, "strings", speaker, split)
-        tokens = _tokens(speaker, split)
-        random.shuffle(tokens)
-        number = 0
-        while tokens:
-            length = random.randint(1, MAX_WORDS + 1)
-            strings[f"{speaker}-{split}-{number:03d}"], tokens = tokens[:length], tokens[length:]
-            number += 1
+        for number, string in enumerate(cut_into_strings(_tokens(speaker, split), random)):
+            strings[f"{speaker}-{split}-{number:03d}"] = string
     return strings
 
 

@@ -1,5 +1,8 @@
 """Digit strings at a set level over a noise floor, as `digits` and `synth` both have them."""
 
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.random import RandomState
 
@@ -12,6 +15,18 @@ FADE = 0.003  # s
 PAUSE_BEFORE, PAUSE_BETWEEN, PAUSE_AFTER = (0.25, 0.4), (0.0, 0.12), (0.2, 0.3)  # s
 LEVEL_DBOV = (-29.0, -23.0)
 FLOOR_DB = -45.0  # digital silence would train a silence model that no recording fits
+
+T = TypeVar("T")
+
+
+def cut_into_strings(tokens: Iterable[T], random: RandomState) -> Iterator[list[T]]:
+    """One speaker's tokens, shuffled and cut up, so that every one is used once."""
+    left: list[Any] = list(tokens)
+    random.shuffle(left)
+    while left:
+        length = random.randint(1, MAX_WORDS + 1)
+        yield left[:length]
+        left = left[length:]
 
 
 def _faded(token: Samples, rate: int) -> Samples:

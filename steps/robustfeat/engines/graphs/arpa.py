@@ -23,7 +23,8 @@ _ENDS = {"<s>", "</s>"}
 def copy_arpa(arpa: Path, out: Path, spellings: Mapping[str, str] | None = None) -> set[str]:
     """Write the model as Kaldi reads it, with its line numbers kept. Returns its words."""
     respelt = spellings or {}
-    vocabulary, sections, order, written = set(), set(), 0, 0
+    vocabulary: set[str] = set()
+    sections, order, written = set(), 0, 0
     with out.open("w", encoding="utf-8") as file:
         for number, fields in read_fields(arpa):
             line = " ".join(fields)

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.engines.datatypes import Matrix
+from robustfeat.engines.models.frames import stream_weights
 from robustfeat.engines.models.hmm import Transitions, format_transitions, read_transitions
 from robustfeat.engines.models.kaldi_objects import ObjectReader, format_array
 from robustfeat.engines.models.mixture import Array, Mixture
 from robustfeat.engines.models.perturbation import deviates
-from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
 
 
@@ -52,15 +52,7 @@ class Model:
         weights: (frames, streams). Inside each Gaussian they scale the log-density of each of
         that many equal blocks of dimensions. Ones change nothing.
         """
-        if feats.ndim != 2 or (len(feats) and feats.shape[1] != self.dim):
-            raise UserError(
-                f"The model takes frames of {self.dim} dimensions, not an array of shape "
-                f"{feats.shape}.\nUse the system that it was trained with."
-            )
-        streams = np.asarray(np.ones((len(feats), 1)) if weights is None else weights, np.float32)
-        if streams.ndim != 2 or len(streams) != len(feats) or self.dim % streams.shape[1]:
-            raise ValueError(f"weights {streams.shape} do not divide features {feats.shape}")
-        return self._scorer(feats, streams)
+        return self._scorer(feats, stream_weights(feats, weights, self.dim))
 
     def split(
         self, occupancy: ArrayLike, gaussians: float, silence_gaussians: float, growth: Growth

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.spectra.framing import blocks
 from robustfeat.engines.datatypes import Alignment, Matrix
+from robustfeat.engines.models.frames import moments, stream_weights, with_alignments
 from robustfeat.errors import UserError
 from robustfeat.io.arrays import load_arrays, save_arrays
 
@@ -49,14 +50,7 @@ class Network:
         weights: (frames, streams). A network has no term for each stream, so a frame's whole row
         is scaled by the mean of its weights. Ones change nothing; zeros make all states alike.
         """
-        if feats.ndim != 2 or (len(feats) and feats.shape[1] != len(self.mean)):
-            raise UserError(
-                f"The network takes frames of {len(self.mean)} dimensions, not an array of shape "
-                f"{feats.shape}.\nUse the system that it was trained with."
-            )
-        streams = np.asarray(np.ones((len(feats), 1)) if weights is None else weights, np.float32)
-        if streams.ndim != 2 or len(streams) != len(feats):
-            raise ValueError(f"weights {streams.shape} do not fit features {feats.shape}")
+        streams = stream_weights(feats, weights, len(self.mean))
         scores = np.empty((len(feats), len(self.log_priors)), np.float32)
         standard = (feats.reshape(-1, len(self.mean)) - self.mean) / self.deviation
         for block in blocks(len(feats)):
@@ -78,19 +72,14 @@ def train(
     feats: Mapping[str, Matrix], alignments: Mapping[str, Alignment], num_pdfs: int, out: Path
 ) -> None:
     """Train on the utterances that have an alignment, and write network.npz in `out`."""
-    data = [(feats[utt], alignments[utt].pdfs) for utt in sorted(feats.keys() & alignments.keys())]
-    if any(len(x) != len(pdfs) for x, pdfs in data):
-        raise ValueError("features and alignments differ in length")
-    counts = sum((np.bincount(pdfs, minlength=num_pdfs) for _, pdfs in data), np.zeros(num_pdfs))
-    frames = counts.sum()
-    if not frames:
-        raise UserError("No utterance was aligned to train the network on.\nCheck the transcripts.")
-    mean = sum(x.sum(axis=0, dtype=np.float64) for x, _ in data) / frames
-    deviation = np.sqrt(sum(((x - mean) ** 2).sum(axis=0) for x, _ in data) / frames)
+    data = [(x, alignment.pdfs) for x, alignment in with_alignments(feats, alignments)]
+    counts = np.bincount(np.concatenate([pdfs for _, pdfs in data]), minlength=num_pdfs)
+    mean, variance = moments([x for x, _ in data])
+    deviation = np.sqrt(variance)
     deviation[deviation <= 1e-5 * np.abs(mean)] = 1  # a constant, or one but for rounding
     # A state that training never visits would win every frame if its prior were as small as its
     # posterior.
-    priors = np.where(counts > 0, counts / frames, 1)
+    priors = np.where(counts > 0, counts / counts.sum(), 1)
     arrays = {"mean": mean, "deviation": deviation, "log_priors": np.log(priors)}
     arrays = {name: array.astype(np.float32) for name, array in arrays.items()}
     arrays |= _fit(data, arrays["mean"], arrays["deviation"], num_pdfs)

@@ -11,6 +11,7 @@ from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.projections.pca import Moments
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.datatypes import Alignment, Matrix
+from robustfeat.engines.models.frames import stream_weights, with_alignments
 from robustfeat.errors import UserError
 from robustfeat.io.arrays import load_arrays, save_arrays
 from robustfeat.native.fast_exp import exp_negative
@@ -55,14 +56,7 @@ class TiedMixtures:
         that many equal blocks of dimensions. Ones change nothing.
         """
         dim = len(self._mean)
-        if feats.ndim != 2 or (len(feats) and feats.shape[1] != dim):
-            raise UserError(
-                f"The tied mixtures take frames of {dim} dimensions, not an array of shape "
-                f"{feats.shape}.\nUse the system that they were trained with."
-            )
-        streams = np.asarray(np.ones((len(feats), 1)) if weights is None else weights, np.float32)
-        if streams.ndim != 2 or len(streams) != len(feats) or dim % streams.shape[1]:
-            raise ValueError(f"weights {streams.shape} do not divide features {feats.shape}")
+        streams = stream_weights(feats, weights, dim)
         coefficients = self._for_streams(streams.shape[1])
         result = np.empty((len(feats), self._num_pdfs), np.float32)
         for start in range(0, len(feats), _BLOCK):
@@ -90,20 +84,16 @@ def train(
     variance_floor: float = VARIANCE_FLOOR,
 ) -> None:
     """Train on the utterances that have an alignment, and write tied.npz in `out`."""
-    utts = sorted(feats.keys() & alignments.keys())
-    if any(len(feats[utt]) != len(alignments[utt].pdfs) for utt in utts):
-        raise ValueError("features and alignments differ in length")
-    if not utts:
-        raise UserError("No utterance was aligned to train the mixtures.\nCheck the transcripts.")
-    x = np.concatenate([feats[utt] for utt in utts])
-    pdfs = np.concatenate([alignments[utt].pdfs for utt in utts])
+    data = with_alignments(feats, alignments)
+    x = np.concatenate([x for x, _ in data])
+    pdfs = np.concatenate([alignment.pdfs for _, alignment in data])
     moments = Moments()
     moments.add(x)
     mean, deviation = moments.mean, np.sqrt(np.diag(moments.covariance))
     deviation[deviation <= 1e-5 * np.abs(mean)] = 1  # a constant, or one but for rounding
     mean, deviation = mean.astype(np.float32), deviation.astype(np.float32)
 
-    units = _units([alignments[utt] for utt in utts])
+    units = _units([alignment for _, alignment in data])
     # States that training never visits share a last pool: the one Gaussian of all the frames.
     pools, weights = np.full(num_pdfs, len(units)), np.zeros((num_pdfs, POOL_SIZE), np.float32)
     weights[:, 0] = 1

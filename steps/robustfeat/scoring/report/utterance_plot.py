@@ -17,9 +17,8 @@ from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.steps.selection import EnergyFrames, shared_energy_measure
 from robustfeat.frontend.steps.voicing import Voicing
-from robustfeat.io.atomic import atomic_file
 from robustfeat.io.audio import Audio, AudioOptions, read_audio
-from robustfeat.scoring.plots import house_style, render
+from robustfeat.scoring.plots import house_style, render, write_image
 from robustfeat.scoring.table import printable
 
 RANGE_DB = 70
@@ -31,20 +30,18 @@ _BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
 
 def write_plot(frontend: Frontend, entry: str, options: AudioOptions, path: Path) -> None:
     """Plot a file or any other wav.scp entry, as PNG or SVG by the suffix of `path`."""
-    kind, audio = _image_format(path), read_audio(entry, options)
-    if frontend.denoiser:
-        image = plot_utterance(frontend, Utterance(*frontend.denoiser(audio)), entry, kind, audio)
-    else:
-        image = plot_utterance(frontend, Utterance(*audio), entry, kind)
-    with atomic_file(path, "wb") as file:
-        file.write(image)
+    audio = read_audio(entry, options)
+    heard, original = (frontend.denoiser(audio), audio) if frontend.denoiser else (audio, None)
+    write_image(
+        path, lambda kind: plot_utterance(frontend, Utterance(*heard), entry, kind, original)
+    )
 
 
 def write_enhancement_plot(
     denoiser: Denoiser, entry: str, options: AudioOptions, path: Path
 ) -> None:
     """The spectrogram before and after enhancement, and the difference between the two."""
-    kind, audio = _image_format(path), read_audio(entry, options)
+    audio = read_audio(entry, options)
     _count_frames(audio, entry)
     before, after = power_spectrum(*audio), power_spectrum(*denoiser(audio))
     with house_style():
@@ -60,16 +57,7 @@ def write_enhancement_plot(
         figure.suptitle(
             printable(f"Enhancement at strength {denoiser.strength:g}: {entry}"), wrap=True
         )
-        image = render(figure, kind)
-    with atomic_file(path, "wb") as file:
-        file.write(image)
-
-
-def _image_format(path: Path) -> str:
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg"):
-        raise UserError(f"{path}: cannot tell the image's format.\nEnd its name in .png or .svg.")
-    return kind
+        write_image(path, lambda kind: render(figure, kind))
 
 
 def _count_frames(audio: Audio, title: str) -> int:
