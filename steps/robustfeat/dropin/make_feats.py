@@ -16,6 +16,7 @@ from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
 from robustfeat.errors import UserError
 from robustfeat.frontend.bursts import in_bursts
+from robustfeat.frontend.encoders import fetch_encoders
 from robustfeat.frontend.extract import extract
 from robustfeat.frontend.frontend import Until
 from robustfeat.frontend.kaldi.options import PROGRAMS, list_options_in
@@ -47,6 +48,7 @@ def make_feats(
     plan: Plan, folder: Path, jobs: Jobs, log_dir: Path | None, feat_dir: Path | None
 ) -> None:
     request = with_recipe_config(plan.request)
+    fetch_encoders([request.configured.system])  # the jobs may have no network
     system = request.frontend().system  # fails here, rather than in every job
     request.warn()
     _refuse_other_outputs(request)
