@@ -18,6 +18,7 @@ from robustfeat.frontend import student_weights
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.fitting import fit
 from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.overrides import extend
 from robustfeat.io.audio import Audio
 from robustfeat.native import fallback, kernel
 from robustfeat.native.jit import jit
@@ -45,8 +46,10 @@ class FloatNetwork(Network):
 
 def systems_with_every_step():
     """A system that only recombines the steps of earlier ones adds no kernel, and is left out."""
-    seen = set()
+    seen = {"pc12", "pcsd", "training"}  # projections, which are plain NumPy
     for system in Catalogue().select(["all"]):
+        if system.name == "robust":  # trained briefly
+            system = extend(system, "robust", {"features": {"mask-network": {"frames": 2000}}}, "")
         names = set(re.findall(r"[a-z][\w-]+", str(system.definition())))
         if names - seen - {system.name}:
             seen |= names
@@ -102,21 +105,31 @@ def test_a_failure_anywhere_gives_the_same_by_plain_numba(forget, monkeypatch, c
 
 USER = """
 import numpy as np
-from robustfeat.dsp.spectra.spectrum import frame_energy
-from robustfeat.engines.models.scorer import _sum_exponentials
-print(frame_energy(np.resize(np.float32([3, -3]), 200), 8000)[0])
-print(_sum_exponentials(np.zeros((4, 1), np.float32), np.array([0, 4]))[1][0, 0])
+from robustfeat.native.jit import jit
+from robustfeat.native.kernel import Kernel
+
+@Kernel
+def fill(x, value):
+    x[0] = value
+
+@jit()
+def twice(x):
+    return 2 * x
+
+fill(x := np.zeros(1), 3.0)
+print(x[0], twice(21))
 """
 
 
 @pytest.mark.parametrize("setting", ["NUMBA_DISABLE_JIT=1", "NUMBA_OPT=0", "NUMBA_BOUNDSCHECK=1"])
 def test_numbas_switches_warn_once_and_leave_the_cache_alone(tmp_path, setting):
+    (script := tmp_path / "user.py").write_text(USER)
     env = os.environ | dict([setting.split("=")], NUMBA_CACHE_DIR=str(tmp_path))
-    done = subprocess.run([sys.executable, "-c", USER], env=env, capture_output=True, text=True)
-    assert done.stdout.split() == ["1800.0", "4.0"], done.stderr
+    done = subprocess.run([sys.executable, script], env=env, capture_output=True, text=True)
+    assert done.stdout.split() == ["3.0", "42"], done.stderr
     (warning,) = done.stderr.splitlines()
     assert warning.startswith(f"{setting} is set")
-    assert not list(tmp_path.iterdir())
+    assert list(tmp_path.iterdir()) == [script]
 
 
 def twice(x):

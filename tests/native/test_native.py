@@ -1,6 +1,6 @@
 """Compiled kernels against their own Python, and the cache of object code."""
 
-import os
+import runpy
 import subprocess
 import sys
 
@@ -19,6 +19,7 @@ from robustfeat.dsp.wavelets.cwt import cwt
 from robustfeat.dsp.wavelets.wavelet_packets import packet_energies
 from robustfeat.frontend.step import may_defer
 from robustfeat.frontend.steps.cepstral import Mel, PowerSpectrum
+from robustfeat.native import kernel
 from robustfeat.native.compiler import compile_kernel
 from robustfeat.native.kernel import Kernel
 
@@ -56,8 +57,8 @@ def test_machine_code_agrees_with_the_python_that_checks_every_index(monkeypatch
     x = np.random.default_rng(0).normal(30, np.geomspace(10, 3000, length)).astype(np.float32)
     compiled = METHODS[method](x)
 
-    def interpreted(kernel, *args):
-        kernel.function(*(np.ascontiguousarray(a) if np.ndim(a) else a for a in args))
+    def interpreted(self, *args):
+        self.function(*(np.ascontiguousarray(a) if np.ndim(a) else a for a in args))
 
     monkeypatch.setattr(Kernel, "__call__", interpreted)
     expected = METHODS[method](x)
@@ -122,58 +123,49 @@ def test_a_kernel_that_could_raise_is_refused_as_object_code():
         compile_kernel(checked, ((np.dtype(float), 1),))
 
 
-USER = """
-import sys, numpy as np
-from robustfeat.native.kernel import Kernel
-
-@Kernel
-def fill(x):
-    x[0] = {}
-
-fill(x := np.zeros(1))
-print(int(x[0]), "numba" in sys.modules)
-"""
-
-
-def test_the_cache_spares_numba_and_survives_edits_and_damage(tmp_path):
-    def run(value, cache=tmp_path):
-        (script := tmp_path / "user.py").write_text(USER.format(value))
-        env = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-        return subprocess.check_output([sys.executable, script], env=env, text=True).strip()
-
-    assert run(1) == "1 True"
-    assert run(1) == "1 False"
-    (stored,) = (tmp_path / "robustfeat").iterdir()
-    stored.write_bytes(stored.read_bytes()[:-9])
-    assert run(1) == "1 True"
-    assert run(2) == "2 True"
-    assert run(2, cache=tmp_path / "user.py") == "2 True"  # nowhere to write
-
-
-IMPORTED_HELPER = """
+HELPER = """
 from robustfeat.native.kernel import helper
 
 @helper
 def value():
     return {}
 """
-IMPORTER = """
+USER = """
 import numpy as np
 from parts import value
 from robustfeat.native.kernel import Kernel
 
 @Kernel
 def fill(x):
-    x[0] = value()
+    x[0] = {} + value()
 
 fill(x := np.zeros(1, int))
-print(x[0])
 """
 
 
-def test_an_edit_to_an_imported_helper_is_compiled(tmp_path):
-    (script := tmp_path / "user.py").write_text(IMPORTER)
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    for value in (1, 22):
-        (tmp_path / "parts.py").write_text(IMPORTED_HELPER.format(value))
-        assert int(subprocess.check_output([sys.executable, script], env=env)) == value
+def test_the_cache_spares_numba_and_survives_edits_and_damage(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    compiled, compile_now = [], kernel._compile
+    monkeypatch.setattr(kernel, "_compile", lambda *a: compiled.append(a) or compile_now(*a))
+
+    def run(own, imported, cache=tmp_path):
+        """The kernel's result in a program started anew, and whether it had to be compiled."""
+        (tmp_path / "user.py").write_text(USER.format(own))
+        (tmp_path / "parts.py").write_text(HELPER.format(imported))
+        monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache))
+        compiled.clear()
+        result = runpy.run_path(str(tmp_path / "user.py"))["x"][0]
+        del sys.modules["parts"]
+        return result, bool(compiled)
+
+    assert run(1, 10) == (11, True)
+    again = "import sys, user; print(user.x[0], 'numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-Bc", again], cwd=tmp_path) == b"11 False\n"
+    (stored,) = (tmp_path / "robustfeat").iterdir()
+    stored.write_bytes(stored.read_bytes()[:-9])
+    assert run(1, 10) == (11, True)
+    assert run(1, 10) == (11, False)
+    assert run(2, 10) == (12, True)
+    assert run(2, 20) == (22, True)
+    assert run(2, 20, cache=tmp_path / "user.py") == (22, True)  # nowhere to write
