@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from robustfeat.corpora.own import file_stamp, named_files
+from robustfeat.corpora.own import file_stamp
 from robustfeat.dsp.networks.student import Weights
 from robustfeat.dsp.networks.student_input import RATE
 from robustfeat.errors import UserError
@@ -15,6 +15,7 @@ from robustfeat.frontend.student_weights import load_network
 from robustfeat.io.arrays import save_arrays
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
+from robustfeat.io.wavscp import named_files
 from robustfeat.jobs.lock import locked
 from robustfeat.pretrained.training import export, material
 from robustfeat.pretrained.training.examples import Examples
