@@ -10,6 +10,8 @@ import robustfeat
 from robustfeat.errors import UserError
 from robustfeat.frontend import encoders
 from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.steps.peer_denoisers import PeerDenoiser
+from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from speechlike import speechlike
 
 WHISPER, WAV2VEC = "openai/whisper-tiny", "facebook/wav2vec2-base-960h"
@@ -69,6 +71,13 @@ def test_a_download_that_was_cut_off_is_finished(hub):
     (encoders.model_folder(name) / "pytorch_model.bin").unlink()
     files = {file.name for file in encoders.model_folder(name).iterdir()}
     assert files == {"config.json", "preprocessor_config.json", "pytorch_model.bin"}
+
+
+def test_the_files_of_outside_networks_count_towards_reuse(tmp_path, monkeypatch):
+    (tmp_path / "model.safetensors").touch()
+    assert SpeechEncoder(model=str(tmp_path)).data_files() == [tmp_path / "model.safetensors"]
+    monkeypatch.setenv("ROBUSTFEAT_GTCRN", str(tmp_path))
+    assert tmp_path / "gtcrn.py" in PeerDenoiser(which="gtcrn").data_files()
 
 
 def test_our_pass_through_whisper_equals_its_own(encoder):

@@ -27,6 +27,9 @@ class PeerDenoiser(Step, tag="peer-denoiser"):
     which: Peer
     mix: Fraction = 0.0
 
+    def data_files(self) -> list[Path]:
+        return list(_gtcrn_files()) if self.which == "gtcrn" else []
+
     def apply(self, x: Array, context: Context) -> Array:
         if x is not context.audio.samples:
             raise ValueError("it reads the audio as it came, so it must be the first step")
@@ -57,10 +60,15 @@ def _gtcrn(samples: Waveform) -> Waveform:
         return torch.istft(cleaner, **stft, length=len(samples)).numpy() * FULL_SCALE
 
 
+def _gtcrn_files() -> tuple[Path, Path]:
+    """Its code and its weights."""
+    folder = Path(os.environ.get(GTCRN_VARIABLE, ""))
+    return folder / "gtcrn.py", folder / "checkpoints" / "model_trained_on_dns3.tar"
+
+
 @cache
 def _gtcrn_model() -> Any:
-    folder = Path(os.environ.get(GTCRN_VARIABLE, ""))
-    weights = folder / "checkpoints" / "model_trained_on_dns3.tar"
+    code, weights = _gtcrn_files()
     if GTCRN_VARIABLE not in os.environ or not weights.is_file():
         raise UserError(
             f"GTCRN was not found.\nSet {GTCRN_VARIABLE} to a copy of the GitHub repository "
@@ -69,7 +77,7 @@ def _gtcrn_model() -> Any:
     try:
         import torch
 
-        model = runpy.run_path(str(folder / "gtcrn.py"))["GTCRN"]()
+        model = runpy.run_path(str(code))["GTCRN"]()
     except ImportError as error:
         raise UserError(f"GTCRN needs {error.name}.\nRun: pip install torch einops") from None
     model.load_state_dict(torch.load(weights, map_location="cpu", weights_only=True)["model"])
