@@ -3,13 +3,12 @@
 import argparse
 import ast
 import importlib
-import pkgutil
 import re
 from pathlib import Path
 
 import pytest
 
-import robustfeat.cli
+from robustfeat.cli.main import command_modules
 
 ROOT = Path(__file__).parents[1]
 OPTION = r"(?<![\w-])--[a-z][a-z0-9-]*[a-z0-9]"
@@ -30,11 +29,11 @@ def strings():
 def commands():
     """Each command's options."""
     found = {}
-    for info in pkgutil.iter_modules(robustfeat.cli.__path__):
-        module = importlib.import_module(f"robustfeat.cli.{info.name}")
+    for name, place in command_modules().items():
+        module = importlib.import_module(place)
         if hasattr(module, "run"):
             module.add_arguments(parser := argparse.ArgumentParser())
-            found[info.name.replace("_", "-")] = set(parser._option_string_actions)
+            found[name] = set(parser._option_string_actions)
     return found
 
 
@@ -42,7 +41,9 @@ def test_commands_are_named_with_options_that_they_have(strings, commands):
     named = [
         (where, name, set(re.findall(OPTION, rest)))
         for where, text in strings
-        for name, rest in re.findall(r"(?:`|^ *|: )robustfeat ([a-z-]+)([^`|\"\n]*)", text, re.M)
+        for name, rest in re.findall(
+            r"(?:`|^ *|: )robustfeat ([a-z][a-z-]*)([^`|\"\n]*)", text, re.M
+        )
     ]
     assert len(named) > 20
     takes_any = ("run", "slurm", "step", "tri")  # these read their own arguments

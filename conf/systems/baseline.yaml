@@ -19,6 +19,7 @@ cmvn:
 
 kaldi-mfcc:
   about: Kaldi's compute-mfcc-feats --dither=0 --use-energy=false, apply-cmvn and add-deltas
+  digital_silence: keep
   features:
     - {power-spectrum: {window: povey}}
     - {mel: {low_hz: 20}}

@@ -4,6 +4,7 @@ format: 1
 
 compute-mfcc-feats:
   about: Kaldi's program of this name; log energy and C1-C12
+  digital_silence: keep
   features:
     - dither
     - {power-spectrum: {window: povey}}
@@ -14,6 +15,7 @@ compute-mfcc-feats:
 
 compute-fbank-feats:
   about: Kaldi's program of this name; 23 log mel energies
+  digital_silence: keep
   features:
     - dither
     - {power-spectrum: {window: povey}}
@@ -22,6 +24,7 @@ compute-fbank-feats:
 
 compute-plp-feats:
   about: Kaldi's program of this name; log energy and 12 PLP cepstra
+  digital_silence: keep
   features:
     - dither
     - {power-spectrum: {window: povey}}

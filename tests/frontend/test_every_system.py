@@ -17,7 +17,17 @@ from speechlike import labels_of, speechlike
 SYSTEMS = {system.name: system for system in Catalogue().select(["all"])}
 
 
+AS_IN_KALDI = ("kaldi-mfcc", *Catalogue().families["kaldi"])
+_STATES = {}
+
+
 def fitted(system, rate):
+    if (key := (system.name, rate)) not in _STATES:
+        _STATES[key] = fit_anew(system, rate)
+    return _STATES[key]
+
+
+def fit_anew(system, rate):
     speech = {f"u{n}": speechlike(n, rate) for n in range(10)}
     audio = [(utt, Audio(x.astype(np.float32), rate)) for utt, (x, _) in speech.items()]
     labels = {utt: labels_of(part, rate) for utt, (_, part) in speech.items()}
@@ -67,3 +77,24 @@ def test_sharing_steps_between_systems_changes_nothing():
     for one, other in zip(alone, together, strict=True):
         expected = one.compute(Utterance(samples.copy(), 8000))
         np.testing.assert_array_equal(other.compute(shared), expected, err_msg=one.system.name)
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_digital_silence_changes_no_other_frame(name):
+    frontend = Frontend(SYSTEMS[name], fitted(SYSTEMS[name], 8000))
+    speech, zeros = speechlike(99)[0], np.zeros(4000, np.int16)
+    padded = np.concatenate([zeros, speech[:1000], zeros[:80], speech[1000:], zeros])
+    plain, feats = frontend(speech, 8000), frontend(padded, 8000)
+    if name in AS_IN_KALDI:
+        assert feats[:40, 0].max() < plain[:, 0].min() - 1  # its level is that of the zeros
+        return
+    np.testing.assert_array_equal(np.delete(feats[50:-50], 12, axis=0), plain)
+    reach = 3 * np.ptp(plain, axis=0) + 1e-4
+    assert (np.abs(feats - plain.mean(axis=0)) <= reach).all()
+
+
+def test_digital_silence_teaches_a_fit_nothing():
+    speech = {f"u{n}": speechlike(n)[0].astype(np.float32) for n in range(4)}
+    plain, padded = ([(u, Audio(np.pad(x, n), 8000)) for u, x in speech.items()] for n in (0, 800))
+    plain, padded = fit(SYSTEMS["pca2"], plain.copy), fit(SYSTEMS["pca2"], padded.copy)
+    np.testing.assert_equal(padded.arrays, plain.arrays)

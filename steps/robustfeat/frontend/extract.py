@@ -71,7 +71,8 @@ def extract(
         if until != "features" and (cmvn or frontend.system.post):
             pooled = speakers[utt2spk[utt]] if speakers and utt2spk else None
             stats = frontend.own_stats(feats, reliability) if pooled is None else pooled
-            feats = frontend.finish(feats, stats, keep, utterance.rate, until)
+            bridge = frontend.heard(utterance)[1]
+            feats = frontend.finish(feats, stats, keep, utterance.rate, until, bridge)
         seconds = len(utterance.samples) / utterance.rate
         yield Extracted(utt, feats, reliability, seconds, utterance.rate)
     if fell_back:

@@ -114,7 +114,11 @@ class _Examples:
 
     def __iter__(self) -> Iterator[Example]:
         system = self.upstream.system
-        for utt, utterance in utterances(self.audio(), system.features, system.framing, self.warps):
+        for utt, whole in utterances(self.audio(), system.features, system.framing, self.warps):
+            labels = self._labels(utt, whole)
+            utterance, bridge = self.upstream.heard(whole)
+            if bridge:
+                labels = Labels(*(None if each is None else each[bridge.heard] for each in labels))
             if self.slot.startswith("post"):
                 statics, keep = (
                     self.upstream.statics(utterance),
@@ -125,7 +129,7 @@ class _Examples:
             else:
                 x, notes = self.upstream.run("features", utterance)
                 context = Context(utterance.rate, {}, notes, utterance.framed(system.framing))
-            yield Example(utt, x, context, self._labels(utt, utterance))
+            yield Example(utt, x, context, labels)
 
     def _labels(self, utt: str, utterance: Utterance) -> Labels:
         labels = self.labels.get(utt, Labels())

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Features, Mask
 from robustfeat.dsp.normalisation.cmvn import apply_cmvn, cmvn_stats, neutral_stats
+from robustfeat.dsp.reliability.bridge import Bridge
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, using
 from robustfeat.errors import UserError
 from robustfeat.frontend.denoiser import Denoiser
@@ -108,7 +109,7 @@ class Frontend:
             return rule.convert(audio)
         if rule:
             rate, reason = rule.rate, rule.reason
-        elif state and self.system.needs_fit and audio.rate != state.sample_rate:
+        elif state and audio.rate != state.sample_rate:
             rate = state.sample_rate
             reason = f"system '{self.system.name}' was fitted at {rate} Hz"
         else:
@@ -136,30 +137,41 @@ class Frontend:
             return statics
         keep = self.select(utterance).keep
         stats = self.own_stats(statics, self.reliability(utterance, statics, keep))
-        return self.finish(statics, stats, keep, utterance.rate, until)
+        return self.finish(statics, stats, keep, utterance.rate, until, self.heard(utterance)[1])
+
+    def heard(self, utterance: Utterance) -> tuple[Utterance, Bridge | None]:
+        """What the steps are given, and if digital silence was cut out of it, the way back."""
+        if not self.system.skips_silence:
+            return utterance, None
+        return utterance.without_silence(self.system.framing)
 
     def own_stats(self, statics: Features, keep: Array) -> Array:
         """What `finish` needs to normalise an utterance by itself. `keep` may hold weights."""
         return cmvn_stats(statics, keep) if self.system.cmvn else neutral_stats(statics.shape[1])
 
     def statics(self, utterance: Utterance) -> Features:
-        x = self.run("features", utterance)[0]
-        return self._checked(x, self.num_frames(utterance), "features")
+        heard, bridge = self.heard(utterance)
+        x = self._checked(self.run("features", heard)[0], self.num_frames(heard), "features")
+        return bridge.spread_features(x) if bridge else x
 
     def select(self, utterance: Utterance) -> Selection:
         """The frames that statistics come from."""
-        everything = np.ones(self.num_frames(utterance), bool)
-        if not self.system.cmvn:
-            return Selection(everything)
-        keep = self.run("cmvn", utterance)[0]
-        if np.count_nonzero(keep) < min(self.system.cmvn.min_frames, len(keep)):
-            return Selection(everything, fell_back=True)
-        return Selection(keep)
+        heard, bridge = self.heard(utterance)
+        keep, fell_back = np.ones(self.num_frames(heard), bool), False
+        if self.system.cmvn:
+            chosen = self.run("cmvn", heard)[0]
+            fell_back = np.count_nonzero(chosen) < min(self.system.cmvn.min_frames, len(chosen))
+            keep = keep if fell_back else chosen
+        return Selection(bridge.spread_weights(keep) if bridge else keep, bool(fell_back))
 
     def reliability(self, utterance: Utterance, statics: Features, keep: Mask) -> Array:
         """Each frame's weight in the statistics, as `compute-cmvn-stats --weights` takes it."""
         if not self.system.cmvn:
             return keep.astype(np.float32)
+        heard, bridge = self.heard(utterance)
+        if bridge:
+            weights = self.reliability(heard, statics[bridge.heard], keep[bridge.heard])
+            return bridge.spread_weights(weights)
         with using(self.system.framing):
             weights = self.system.cmvn.frames.weigh(
                 statics, keep, utterance.framed(self.system.framing)
@@ -170,13 +182,37 @@ class Frontend:
         """The decoder's weights, (frames, streams), for a system that has them."""
         if not self.system.weights:
             return None
-        return self.run("decode", utterance)[0].astype(np.float32)
+        heard, bridge = self.heard(utterance)
+        weights = self.run("decode", heard)[0].astype(np.float32)
+        return bridge.spread(weights) if bridge else weights
+
+    def notes(self, utterance: Utterance) -> dict[str, Array]:
+        """What the steps noted for each frame, such as the noise that they found."""
+        heard, bridge = self.heard(utterance)
+        notes: dict[str, Array] = {}
+        for part in ("features", "decode", "cmvn"):
+            notes |= self.run(part, heard)[1]
+        return {
+            name: bridge.spread(note) if bridge else note
+            for name, note in notes.items()
+            if isinstance(note, np.ndarray) and note.shape[:1] == (self.num_frames(heard),)
+        }
 
     def finish(
-        self, statics: Features, stats: Array, keep: Mask, rate: int, until: Until = None
+        self,
+        statics: Features,
+        stats: Array,
+        keep: Mask,
+        rate: int,
+        until: Until = None,
+        bridge: Bridge | None = None,
     ) -> Features:
         """Normalise stored statics with stored statistics, then run the `post` steps."""
         check_until(until)
+        if bridge:
+            heard = bridge.heard
+            finished = self.finish(statics[heard], stats, keep[heard], rate, until)
+            return bridge.spread_features(finished)
         x = statics
         if cmvn := self.system.cmvn:
             x = apply_cmvn(x, stats, variance=cmvn.variance)
@@ -248,6 +284,8 @@ class Frontend:
             digest = hashlib.sha256()
             if self.system.framing != DEFAULT_FRAMING:
                 digest.update(repr(self.system.framing).encode())
+            if not self.system.skips_silence:
+                digest.update(b"with digital silence")
             for slot in self.slots_of(part):
                 digest.update(repr(describe_step(self._slots[slot])).encode())
                 for _, array in sorted(self._arrays(slot).items()):
@@ -256,7 +294,7 @@ class Frontend:
         return keys
 
     def check_rate(self, rate: int) -> None:
-        if self.state and rate != self.state.sample_rate and self.system.needs_fit:
+        if self.state and rate != self.state.sample_rate:
             fitted = self.state.sample_rate
             raise UserError(
                 f"the audio is {rate} Hz, but system '{self.system.name}' was fitted at "
@@ -316,7 +354,7 @@ def checked_frontend(
             f"{folder}: was fitted for system '{fitted.system.name}', with other steps or "
             f"parameters than '{system.name}' has now. Fit it again:\n  {fit_command}"
         )
-    if fitted and system.needs_fit:
+    if fitted:
         check_system(system, [fitted.sample_rate])
     else:
         check_system(system, [rate_rule.rate] if rate_rule else _USUAL_RATES)

@@ -27,6 +27,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 import msgspec
 
 from robustfeat.dsp.arrays import Array, Mask, Waveform
+from robustfeat.dsp.reliability.bridge import Bridge, bridged
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, Framing
 
 T = TypeVar("T")
@@ -77,6 +78,17 @@ class Utterance:
             return Utterance(seen, rate, warp=self.warp)
 
         return self.shared(framing, make)
+
+    def without_silence(self, framing: Framing) -> tuple["Utterance", Bridge | None]:
+        """This utterance less any digital silence, and the way back to its own frames."""
+        key = "without-silence", framing
+
+        def make() -> tuple[Utterance, Bridge] | None:
+            if (found := bridged(self.samples, self.rate, framing)) is None:
+                return None
+            return Utterance(found[0], self.rate, {key: None}, warp=self.warp), found[1]
+
+        return self.shared(key, make) or (self, None)
 
 
 class Context(NamedTuple):

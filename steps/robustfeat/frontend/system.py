@@ -1,6 +1,7 @@
 """A system: the chain of steps that a YAML definition describes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import msgspec
@@ -12,6 +13,7 @@ from robustfeat.frontend.step import Count, Domain, Step
 from robustfeat.io.yamlfile import convert
 
 DEFAULT_WEIGHTS = "voicing-weights"  # what `decode: {weighted: true}` stands for
+DigitalSilence = Literal["skip", "keep"]
 
 
 class Cmvn(msgspec.Struct, forbid_unknown_fields=True):
@@ -29,6 +31,7 @@ class _Definition(msgspec.Struct, forbid_unknown_fields=True):
     features: list[Any]
     about: str = ""
     framing: Framing | None = None
+    digital_silence: DigitalSilence | None = None
     cmvn: Cmvn | None = None
     post: list[Any] | None = None
     decode: _Decode | None = None
@@ -43,6 +46,14 @@ class System:
     post: tuple[Step, ...]
     weights: Step | None
     framing: Framing = DEFAULT_FRAMING
+    digital_silence: DigitalSilence | None = None
+
+    @cached_property
+    def skips_silence(self) -> bool:
+        """Unless the system says otherwise, only a user's own program or step hears it."""
+        if self.digital_silence:
+            return self.digital_silence == "skip"
+        return not any(step.name == "command" or ":" in step.name for step in self.features[:1])
 
     @property
     def parts(self) -> dict[str, tuple[Step, ...]]:
@@ -76,6 +87,8 @@ class System:
         parts: dict[str, Any] = {"features": [describe_step(step) for step in self.features]}
         if self.framing != DEFAULT_FRAMING:
             parts["framing"] = msgspec.structs.asdict(self.framing)
+        if self.digital_silence:
+            parts["digital_silence"] = self.digital_silence
         if self.cmvn:
             frames = describe_step(self.cmvn.frames)
             parts["cmvn"] = msgspec.structs.asdict(self.cmvn) | {"frames": frames}
@@ -91,7 +104,10 @@ class System:
         if part == "post":
             return replace(self, post=self.post[: int(index)], weights=None)
         features = self.features[: int(index)] if part == "features" else ()
-        return replace(self, features=features, cmvn=None, post=(), weights=None)
+        silence: DigitalSilence = "skip" if self.skips_silence else "keep"
+        return replace(
+            self, features=features, cmvn=None, post=(), weights=None, digital_silence=silence
+        )
 
     def lineage(self, slot: str) -> list[Any]:
         """The definition of a step and of all that feeds it: what its fitted state depends on."""
@@ -123,7 +139,9 @@ def parse_system(name: str, raw: Any, where: str) -> System:
         entry = DEFAULT_WEIGHTS if weighted is True else weighted
         (weights,) = chain("decode", [entry], Domain.WAVEFORM, Domain.WEIGHTS)
     framing = definition.framing or DEFAULT_FRAMING
-    system = System(name, definition.about, features, cmvn, post, weights, framing)
+    system = System(
+        name, definition.about, features, cmvn, post, weights, framing, definition.digital_silence
+    )
     for step in system.slots.values():
         if step.fixed_framing and not framing.has_default_timing:
             raise UserError(

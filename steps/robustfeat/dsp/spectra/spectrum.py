@@ -148,6 +148,13 @@ def frame_energy(samples: Waveform, rate: int, *, remove_dc: bool = True) -> Arr
     return energy
 
 
+def block_power(samples: Waveform, block: int) -> Array:
+    """The variance of each whole block of so many samples. A constant has exactly none."""
+    energy = np.empty(len(samples) // block, np.float32)
+    _energy(np.asarray(samples, np.float32), block, block, True, energy)
+    return energy / np.float32(block)
+
+
 def dither(samples: Waveform, deviation: float) -> Waveform:
     """Add Gaussian noise that is seeded from the audio itself, so that it is repeatable."""
     rng = np.random.default_rng(zlib.crc32(samples.tobytes()))

@@ -79,9 +79,7 @@ def plot_utterance(
     `original` is the audio before enhancement, if `utterance` has been through that.
     """
     frames = _count_frames(Audio(utterance.samples, utterance.rate), title)
-    notes: dict[str, Array] = {}
-    for part in ("features", "decode", "cmvn"):
-        notes |= frontend.run(part, utterance)[1]
+    notes = frontend.notes(utterance)
     weights = frontend.weights(utterance)
     heights = {"spectrum": 3, "noise": 3, "measures": 2, "frames": 0.8, "weights": 1.5}
     if original is not None:

@@ -45,7 +45,7 @@ def voicing_accuracy(
 
     The SNRs come from `utt2cond`. Without that file there is one row.
     """
-    part, step = _classifier(frontend)
+    step = _classifier(frontend)
     data = DataDir.read(folder)
     sources, conditions = (
         read_table(folder / name) if (folder / name).exists() else {}
@@ -65,7 +65,7 @@ def voicing_accuracy(
 
     tallies: dict[str, _Tally] = defaultdict(_Tally)
     for utt, utterance in utterances(data.subset(list(phones)).audio(options)):
-        decided = frontend.run(part, utterance)[1]["voiced"]
+        decided = frontend.notes(utterance)["voiced"]
         if len(decided) != len(phones[utt]):
             raise UserError(
                 f"utterance {utt} has {len(decided)} frames, but its alignment has "
@@ -82,11 +82,11 @@ def voicing_accuracy(
     return Figures("accuracy", title, setting, header, rows)
 
 
-def _classifier(frontend: Frontend) -> tuple[str, Voicing]:
-    for part, steps in frontend.system.parts.items():
+def _classifier(frontend: Frontend) -> Voicing:
+    for steps in frontend.system.parts.values():
         for step in steps:
             if isinstance(step, Voicing):
-                return part, step
+                return step
     raise UserError(
         f"system '{frontend.system.name}' has no voicing classifier.\n"
         "Name one that has, such as rcmvn."
