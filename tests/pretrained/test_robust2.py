@@ -120,3 +120,12 @@ def test_wrong_weights_are_named(tmp_path, change, message):
     system.write_text(f"mine: {{features: [{{student-network: {{weights: {weights}}}}}]}}\n")
     with pytest.raises(UserError, match=message):
         robustfeat.load(system)
+
+
+@pytest.mark.parametrize("gain", [0.05, 0.02])
+@pytest.mark.parametrize("quiet_first", [False, True])
+def test_a_quiet_talker_has_their_own_features(frontend, utterance, gain, quiet_first):
+    utterance = utterance[: len(utterance) // 160 * 160]
+    alone, turns = frontend(utterance, 16000), [utterance, gain * utterance]
+    feats = frontend(np.concatenate(turns[::-1] if quiet_first else turns), 16000)
+    assert distance(feats[: len(alone)] if quiet_first else feats[-len(alone) :], alone) < 0.4

@@ -4,7 +4,7 @@ The learnt features say which sound is spoken, whoever speaks. The cepstra keep 
 detail that the network was taught to ignore, and hold up better at the lowest SNRs.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from robustfeat.dsp.networks.student_input import (
     WINDOW,
     band_energies,
 )
+from robustfeat.dsp.networks.turns import by_turns
 from robustfeat.dsp.normalisation.arma import arma
 from robustfeat.dsp.normalisation.speech_cmvn import normalise_by_speech
 from robustfeat.dsp.normalisation.speech_heq import equalise_by, moving_sum
@@ -47,8 +48,16 @@ class Heard(NamedTuple):
     speech: Mask
 
 
-def hear(network: Network, samples: Waveform, count: int, source_rate: int) -> Heard:
+def student_features(
+    network: Network, samples: Waveform, count: int, cepstra: int, source_rate: int
+) -> Features:
     """From at least one frame of samples at 16 kHz, which were recorded at `source_rate`."""
+    turns = by_turns(partial(_hear, network, count, source_rate), samples)
+    vectors = [_vector(heard, cepstra) for heard in turns]
+    return vectors[0] if len(vectors) == 1 else np.vstack(vectors)
+
+
+def _hear(network: Network, count: int, source_rate: int, samples: Waveform) -> tuple[Heard, Array]:
     pooling = _pooling(min(source_rate / 2, HIGH_HZ), _wide_bands(source_rate))
 
     def run(first: int, stop: int) -> Array:
@@ -59,10 +68,10 @@ def hear(network: Network, samples: Waveform, count: int, source_rate: int) -> H
         return np.hstack([rows_at(paired, (np.arange(len(energies)) - 0.5) / 2), bands])
 
     rows = in_pieces(run, 1 + (len(samples) - WINDOW) // SHIFT, _PIECE_FRAMES, _OVERLAP_FRAMES)
-    return Heard(rows[:, :count], rows[:, count + 1 :], rows[:, count] > 0)
+    return Heard(rows[:, :count], rows[:, count + 1 :], rows[:, count] > 0), rows[:, count]
 
 
-def vector(heard: Heard, cepstra: int) -> Features:
+def _vector(heard: Heard, cepstra: int) -> Features:
     """The learnt features, then so many cepstra with two derivatives: normalised and smoothed."""
     near = moving_sum(heard.speech, _REACH_FRAMES) > 0
     if not near.any():

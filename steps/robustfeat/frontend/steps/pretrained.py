@@ -37,7 +37,7 @@ class StudentNetwork(Step, tag="student-network"):
         return [SHIPPED if self.weights is None else Path(self.weights).expanduser()]
 
     def apply(self, x: Array, context: Context) -> Array:
-        from robustfeat.dsp.networks.student_features import default_sizes, hear, vector
+        from robustfeat.dsp.networks.student_features import default_sizes, student_features
         from robustfeat.dsp.networks.student_input import SHIFT, WINDOW
         from robustfeat.dsp.timing import rows_at
         from robustfeat.frontend.student_weights import load_network
@@ -47,8 +47,8 @@ class StudentNetwork(Step, tag="student-network"):
         count = self.count or count
         if count > (most := len(network.weights["features.bias"])):
             raise ValueError(f"the network has {most} features, not {count}")
-        heard = hear(network, _at_network_rate(x, rate, WINDOW), count, rate)
-        feats = vector(heard, cepstra if self.cepstra is None else self.cepstra)
+        cepstra = cepstra if self.cepstra is None else self.cepstra
+        feats = student_features(network, _at_network_rate(x, rate, WINDOW), count, cepstra, rate)
         places = (_frame_centres(len(x), rate) - WINDOW / 2) / SHIFT
         return feats if np.array_equal(places, np.arange(len(feats))) else rows_at(feats, places)
 
