@@ -9,6 +9,10 @@ log = logging.getLogger(__name__)
 
 # These steps see many frames at once, so their output needs no derivatives.
 _WITH_CONTEXT = {"student-network", "speech-encoder"}
+# The network cleans a pause so well that it gains a Gaussian 60 to 100 nats a frame, against about
+# 17 with MFCC. Kaldi's flat start gives every state some of the pauses, and in a small corpus a
+# word's state then keeps them, unless silence is favoured by a like margin.
+SILENCE_BOOST = 300
 
 
 def advise(system: System, until: Until) -> None:
@@ -27,6 +31,9 @@ def advise(system: System, until: Until) -> None:
         print('  --delta-opts "--delta-order=0"')
         print("and steps/train_lda_mllt.sh:")
         print('  --splice-opts "--left-context=1 --right-context=1"')
+    if any(step.name == "student-network" for step in system.features):
+        print("Also pass steps/train_mono.sh, so that its flat start gives the pauses to silence:")
+        print(f"  --boost-silence {SILENCE_BOOST}")
     if system.weights:
         log.warning(
             "system '%s' also weights frames in decoding, which Kaldi's own scripts cannot do.",
