@@ -64,6 +64,7 @@ def fit(
     sample_rate: int | None = None,
     no_pipes: bool = False,
     strict: bool = False,
+    overwrite: bool = False,
 ) -> "Frontend":
     """Do what `robustfeat fit` does, and return the fitted front end.
 
@@ -81,15 +82,16 @@ def fit(
     labels = read_alignment(phones, None if phone_table is None else Path(phone_table), states)
     audio = AudioOptions(channel, sample_rate, allow_pipes=not no_pipes)
     request = Request(fspath(system), None, _text(config), audio)
-    fit_directory(request, Path(data_dir), Path(state_dir), labels, strict)
+    fit_directory(request, Path(data_dir), Path(state_dir), labels, strict, overwrite)
     return load(system, state_dir)
 
 
 def enhance(samples: "ArrayLike", rate: int, strength: float | None = None) -> "Array":
-    """Take noise and reverberation out of one channel, for a recogniser that is already trained.
+    """Take noise and reverberation out of audio, for a recogniser that is already trained.
 
-    The result has the same rate, length and timing. Floats, whose full scale is ±1, come back as
-    float32, and PCM as int16. `strength` is that of `robustfeat enhance`: 0 changes nothing.
+    The result has the same rate, shape and timing. Several channels, along either axis, are each
+    enhanced. Floats, whose full scale is ±1, come back as float32, and PCM as int16. `strength`
+    is that of `robustfeat enhance`: 0 changes nothing.
 
     >>> cleaner = robustfeat.enhance(samples, 16000)
     """

@@ -68,7 +68,7 @@ def test_awkward_audio_keeps_its_length_and_type(rate):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((np.zeros((800, 2), np.int16), 8000), "channel"),
+        ((np.zeros((800, 2, 2), np.int16), 8000), "channel"),
         ((np.full(800, np.nan), 8000), "NaN"),
         ((np.zeros(800), 16), "sample rate"),
         ((np.zeros(800), 8000, 3), "strength is 3"),
@@ -77,3 +77,41 @@ def test_awkward_audio_keeps_its_length_and_type(rate):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(UserError, match=message):
         robustfeat.enhance(*arguments)
+
+
+@pytest.mark.parametrize("dither", [0, 1])
+@pytest.mark.parametrize("seconds", [0.011, 0.5, 60])
+def test_digital_silence_changes_no_other_sample(speech, seconds, dither):
+    noisy = with_noise(speech)[:48000]
+    length = int(16000 * max(seconds, 0.05 * dither))
+    gap = (np.random.default_rng(1).integers(-dither, dither + 1, length) / 32768).astype("f")
+    cleaner = robustfeat.enhance(np.r_[gap, noisy[:20000], gap, noisy[20000:], gap], 16000)
+    before, first, inside, second, after = np.split(
+        cleaner, np.cumsum([length, 20000, length, 28000])
+    )
+    assert np.std(np.r_[first, second] - robustfeat.enhance(noisy, 16000)) < 0.05 * noisy.std()
+    np.testing.assert_allclose(np.r_[before, inside, after], np.tile(gap, 3), atol=1e-4)
+
+
+@pytest.mark.parametrize("length", [512, 1600, 4096])
+def test_what_is_too_short_to_judge_passes_unchanged(speech, length):
+    block = speech[np.abs(speech).argmax() :][:length]
+    np.testing.assert_array_equal(robustfeat.enhance(block, 16000), block)
+
+
+@pytest.mark.parametrize("gain", [0.1, 0.03])
+def test_a_quiet_talker_keeps_their_level(mirror, gain):
+    loud, quiet = (
+        soundfile.read(next((mirror / "an4/wav/an4_clstk" / name).glob("cen4-*")))[0]
+        for name in ("mblw", "fash")
+    )
+    loud, quiet = ((x - x.mean()) * 0.03 / x.std() for x in (loud, quiet))
+    cleaner = robustfeat.enhance(np.r_[loud, gain * quiet], 16000)
+    assert snr(cleaner[len(loud) :], gain * quiet) > 10
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_each_channel_of_an_array_is_enhanced(axis):
+    channels = [speechlike(seed)[0] for seed in (0, 1)]
+    expected = np.stack([robustfeat.enhance(x, 8000) for x in channels], axis)
+    np.testing.assert_array_equal(robustfeat.enhance(np.stack(channels, axis), 8000), expected)
