@@ -10,6 +10,7 @@ stop_stage=7  # the last stage to run
 check=        # a results.json or experiment folder: fail if this run is worse than it
 test=false    # run the tests instead of the recipe
 
+_once=check
 # shellcheck source=local/common.sh
 . "$(dirname "$0")/local/common.sh"
 
@@ -38,25 +39,21 @@ fi
 
 [ "$repeat" -eq 1 ] || die "--repeat is for one stage's script. Did you mean --repeats $repeat?"
 
-settings=()
 for script in "$ROBUSTFEAT_ROOT"/local/0[1-7]_*.sh; do
   number=${script##*/0}
   number=${number%%_*}
   [[ $number -ge $stage && $number -le $stop_stage ]] || continue
   # From stage 3 on, once for each repeat. The first training comes last: its report takes them in.
   for ((repeat = number >= 3 ? repeats : 1; repeat >= 1; repeat--)); do
-    own=("${options[@]}" --sweep="$sweep" --repeat="$repeat")
-    if [[ $number -ge 3 && -z ${settings[repeat]:-} ]]; then  # the data is there, so they are final
-      expected=(sets)
-      [ "$number" -eq 3 ] || expected+=(systems)
-      settings[repeat]=$(robustfeat stage-settings "${own[@]}" --expect "${expected[@]}")
-    fi
-    ROBUSTFEAT_SETTINGS=${settings[repeat]:-} "$script" "${own[@]}" --repeats="$repeats" \
-      --no-report="$no_report"
+    IFS=$'\n' read -rd '' -a options < <(options_of "$ROBUSTFEAT_ROOT/local/common.sh") || true
+    "$script" "${options[@]}"
   done
 done
 
 if [ -n "$check" ]; then
+  repeat=1
   announce "Checking against $check"
-  robustfeat check "$base" "${options[@]}"
+  load_settings --expect sets systems
+  robustfeat compare --systems="$(IFS=, && echo "${names[*]}")" \
+    --markdown="$results/check.md" --junit="$results/check.xml" "$base" "$results"
 fi

@@ -15,12 +15,16 @@ prepare() {
 
 named_corpus=$corpus
 load_settings --default-corpus digits
-prepare || {
-  [[ $? -eq 69 && -z $named_corpus ]] || exit 1  # 69: the data cannot be reached
+if prepare; then
+  [ -n "$named_corpus" ] || rm -f "$fell_back"
+else
+  [[ $? -eq 69 && -z $named_corpus ]] || exit 1  # 69: this machine is offline
   echo "warning: going on with the synth corpus: every result will be SYNTHETIC." >&2
-  load_settings --default-corpus synth
+  mkdir -p "$(dirname "$fell_back")" && touch "$fell_back"
+  corpus=synth
+  load_settings
   prepare
-}
+fi
 
 arpa=$data/clean/lm.arpa
 [ -f "$arpa" ] || arpa=

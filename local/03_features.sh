@@ -8,53 +8,33 @@
 . "$(dirname "$0")/common.sh"
 announce "Stage 3: features"
 load_settings --expect sets
+jobs=(--nj "$nj" --cmd "$cmd")
 
+# The fits are always on clean speech: the methods that model noise add their own, or estimate it.
+fit_set=$data/train$suffix
 if ((repeat > 1)); then
-  steps/make_repeat_set.sh --repeat "$repeat" "$data/train" "$data/train$suffix"
-  [ "$training" = clean ] || steps/make_repeat_set.sh --repeat "$repeat" "${train%"$suffix"}" "$train"
-fi
-
-# Fits are always on clean speech: the methods that model noise add their own, or estimate it.
-fit_options=(--nj "$nj" --cmd "$cmd" --systems "$systems" --subdir "$subdir")
-
-# A fit is one job, and can take a minute. Those that need no alignment run beside the other work.
-if [ -n "$side_fits" ]; then
-  in_background steps/fit.sh "${fit_options[@]}" --only "$side_fits" --log-dir "$exp/log/side" \
-    "$data/train$suffix" "$exp"
+  steps/make_repeat_set.sh --repeat "$repeat" "$data/train" "$fit_set"
+  [ "$train" = "$fit_set" ] || steps/make_repeat_set.sh --repeat "$repeat" "${train%"$suffix"}" "$train"
 fi
 
 alignments=
 if [ -n "$phone_lexicon" ]; then
   announce "Stage 3: a phone model, whose alignments label the frames for the fits"
-  alignments=$exp/shared/phones$suffix
-  steps/prepare_lang.sh --model "$phone_model" \
-    "$phone_lexicon" "$data/train" "$exp/shared/phone_lang"
-  steps/train_aligner.sh --nj "$nj" --cmd "$cmd" --engine "$engine" \
-    "$data/train" "$exp/shared/phone_lang" "$exp" phone_model "$data/train$suffix" "$data/dev"
-  steps/align_sets.sh --cmd "$cmd" --engine "$engine" --clean-only true \
-    "$exp/shared/phone_lang" "$exp/shared/phone_model/cmvn" "$data/train$suffix" "$data/dev" \
-    "$alignments"
+  lang=$exp/shared/phone_lang alignments=$exp/shared/phones$suffix
+  steps/prepare_lang.sh --model "$phone_model" "$phone_lexicon" "$data/train" "$lang"
+  steps/train_aligner.sh "${jobs[@]}" --engine "$engine" \
+    "$data/train" "$lang" "$exp" phone_model "$fit_set" "$data/dev"
+  steps/align_sets.sh "${jobs[@]}" --engine "$engine" --clean-only true \
+    "$lang" "$exp/shared/phone_model/cmvn" "$fit_set" "$data/dev" "$alignments"
   announce "Stage 3: the systems"
 fi
 
-steps/fit.sh "${fit_options[@]}" --leave-out "$side_fits" --alignments "$alignments" \
-  "$data/train$suffix" "$exp"
+steps/fit.sh "${jobs[@]}" --systems "$systems" --alignments "$alignments" --subdir "$subdir" \
+  --no-pipes "$no_pipes" "$fit_set" "$exp"
 
-steps/make_features.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" \
-  "${main_dirs[@]}" "${sets[@]}"
-
-if [ -n "$side_fits" ]; then
-  announce "Stage 3: $side_fits"
-  wait_for_background
-  steps/make_features.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" --log-dir "$exp/log/side" \
-    "${side_dirs[@]}" "${sets[@]}"
-fi
+steps/make_features.sh "${jobs[@]}" --no-pipes "$no_pipes" "${system_dirs[@]}" "${sets[@]}"
 
 if $denoise; then
-  announce "Stage 3: enhanced copies of the development and test sets"
-  steps/denoise_sets.sh --nj "$nj" --cmd "$cmd" --log-dir "$denoised_exp/log" --no-pipes "$no_pipes" \
+  steps/denoise_sets.sh "${jobs[@]}" --log-dir "$results/log" --no-pipes "$no_pipes" \
     --strength "$strength" "$data/dev" ${tests[@]+"${tests[@]}"} "$denoised_data"
-  steps/link_systems.sh --subdir "$subdir" "${system_dirs[@]}" "$denoised_exp"
-  use_denoised
-  steps/make_features.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${sets[@]}"
 fi

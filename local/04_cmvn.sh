@@ -11,8 +11,3 @@ load_settings --expect sets systems
 
 steps/compute_reliable_cmvn.sh --nj "$nj" --cmd "$cmd" --no-pipes "$no_pipes" \
   "${system_dirs[@]}" "${sets[@]}"
-
-if $denoise; then
-  use_denoised
-  steps/compute_reliable_cmvn.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${sets[@]}"
-fi

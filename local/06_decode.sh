@@ -9,9 +9,11 @@
 announce "Stage 6: decoding"
 load_settings --expect sets systems
 
-if $denoise; then
-  steps/link_systems.sh --subdir "$subdir" "${system_dirs[@]}" "$denoised_exp"
+if $denoise; then  # the same models, in an experiment whose features are of the enhanced sets
+  steps/link_systems.sh --subdir "$subdir" "${system_dirs[@]}" "$results"
   use_denoised
+  steps/make_features.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${sets[@]}"
+  steps/compute_reliable_cmvn.sh --nj "$nj" --cmd "$cmd" "${system_dirs[@]}" "${sets[@]}"
 fi
 
 if [[ $backend == tri || $backend == tri-sat ]]; then

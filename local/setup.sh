@@ -51,9 +51,10 @@ is_ready && exit 0
 echo "$(date '+%H:%M:%S') Setting up .venv, once" >&2
 case $(cat .venv/.installed 2>/dev/null) in
   "$PWD "*) rm .venv/.installed ;;
-  *) "$python" -m venv --clear .venv ||
-    die "$python cannot make a virtual environment. On Debian or Ubuntu, install python3-venv." ;;
+  ?*) rm -rf .venv ;;  # ours, but it has been moved. One that the user made is only added to.
 esac
+.venv/bin/python -m pip --version >/dev/null 2>&1 || "$python" -m venv .venv ||
+  die "$python cannot make a virtual environment. On Debian or Ubuntu, install python3-venv."
 package=.
 ! $with_tests || package='.[test]'
 # An older release that has a wheel is better than the newest one compiled from its source.

@@ -12,7 +12,7 @@ minutes="30 300"  # the sizes of the training set
 . "$(dirname "$0")/common.sh"
 gnu_time=$(type -P gtime || type -P time) || die "GNU time is not installed."
 load_settings --expect sets systems
-system=${system_dirs[0]} lang=$data/lang_tri work=$exp/shared/scaling steps=$ROBUSTFEAT_ROOT/steps/tri
+system=${system_dirs[0]} lang=$data/lang_tri work=$exp/shared/scaling
 [ -d "$system/tri/tri1" ] || die "$system has no triphones. Run stage 5 with --backend tri first."
 mkdir -p "$work"
 
@@ -25,14 +25,14 @@ measure() {
 echo "step minutes jobs wall-seconds CPU-seconds peak-MB"
 for size in $minutes; do
   dir=$work/$size
-  "$steps/split_features.sh" --minutes "$size" "$system" "$train" "$lang" "$dir/split" 2>"$work/log" ||
+  steps/tri/split_features.sh --minutes "$size" "$system" "$train" "$lang" "$dir/split" 2>"$work/log" ||
     die "the training set could not be split. See $work/log."
   mkdir -p "$dir/data"
   sort "$dir"/split/*/utt2spk >"$dir/data/utt2spk"
   awk 'NR == FNR { chosen[$1]; next } $1 in chosen' "$dir/data/utt2spk" "$train/wav.scp" >"$dir/data/wav.scp"
   for jobs in 1 2; do
     measure features robustfeat make-feats --system cmvn --nj "$jobs" "$dir/data"
-    measure alignment "$steps/align.sh" --force --nj "$jobs" "$dir/split" "$lang" "$system/tri/tri1" "$dir/ali"
-    measure training "$steps/train_lda_mllt.sh" --force --nj "$jobs" "$dir/split" "$lang" "$dir/ali" "$dir/tri2"
+    measure alignment steps/tri/align.sh --force --nj "$jobs" "$dir/split" "$lang" "$system/tri/tri1" "$dir/ali"
+    measure training steps/tri/train_lda_mllt.sh --force --nj "$jobs" "$dir/split" "$lang" "$dir/ali" "$dir/tri2"
   done
 done

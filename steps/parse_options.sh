@@ -6,6 +6,9 @@
 # --num-iters 5, --num_iters 5 or --num-iters=5. One that holds true or false is a flag, whose
 # value may be left out. --help prints the script's opening comment, and each default that is
 # written as `name=value  # comment`.
+#
+# If an option is given twice, the later value wins, as in Kaldi, and a warning says so. But the
+# values of an option that $_lists names are joined by a comma, and one in $_once is refused.
 
 _print_help() {
   local _line _name _default='^([[:lower:]][[:lower:][:digit:]_]*)=.*[[:space:]]# (.*)$'
@@ -37,6 +40,15 @@ expect_files() {
   done
 }
 
+# options_of FILE: `--name=value` for each option whose default is in that file, a line each.
+options_of() {
+  local _name
+  sed -n 's/^\([a-z][a-z0-9_]*\)=.*/\1/p' "$1" | LC_ALL=C sort -u | while read -r _name; do
+    [ -z "${!_name+defined}" ] || printf '%s\n' "--$_name=${!_name}"
+  done
+}
+
+_given=
 while [ $# -gt 0 ]; do
   case $1 in
     -h | --help) _print_help; exit 0 ;;
@@ -67,6 +79,16 @@ while [ $# -gt 0 ]; do
   if $_flag && [ "$_value" != true ] && [ "$_value" != false ]; then
     _refuse "$_option takes true or false, not '$_value'"
   fi
+  if [[ $_given == *" $_name "* && -n ${!_name} && ${!_name} != "$_value" ]]; then
+    if [[ " ${_lists:-} " == *" $_name "* ]]; then
+      _value=${!_name},$_value
+    elif [[ " ${_once:-} " == *" $_name "* ]]; then
+      _refuse "$_option is given twice, as '${!_name}' and as '$_value'"
+    else
+      echo "warning: $_option is given twice: '$_value' replaces '${!_name}'." >&2
+    fi
+  fi
+  _given+=" $_name "
   printf -v "$_name" %s "$_value"
 done
-unset _option _name _flag _value
+unset _option _name _flag _value _given

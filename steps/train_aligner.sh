@@ -11,7 +11,7 @@ engine=auto  # kaldi, embedded, or auto: your own Kaldi if it is found
 model=       # the `model:` section of a corpus file, as one line; left out: the lang directory's
 # shellcheck source=steps/job_options.sh
 . "$(dirname "$0")/job_options.sh"
-expect_at_least 4 "$@"
+[ $# -ge 4 ] || _refuse "expected at least 4 arguments, but got $#"
 data=$1 lang=$2 exp=$3 name=$4
 shift 4
 steps=$(dirname "$0")

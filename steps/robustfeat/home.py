@@ -1,6 +1,7 @@
 """Where the recipe's own files are: `run.sh`, `conf/`, `local/` and `steps/*.sh`."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -12,6 +13,7 @@ RECIPE_FILES = (
     "conf/*/*.yaml",
     "data/README.md",
 )
+_SIGNS_OF_A_RECIPE = ("local/common.sh", "steps/compute_reliable_cmvn.sh")
 
 
 def bundled_root() -> Path:
@@ -21,17 +23,31 @@ def bundled_root() -> Path:
 
 
 def recipe_root() -> Path:
-    """The recipe in use. `path.sh` names its own folder, so that edits made there count."""
-    named = os.environ.get("ROBUSTFEAT_ROOT")
-    return Path(named) if named else bundled_root()
+    """The recipe in use: the one whose `path.sh` was sourced, or else the one that we are in."""
+    if named := os.environ.get("ROBUSTFEAT_ROOT"):
+        return Path(named)
+    for folder in (here := Path.cwd(), *here.parents):
+        if all(os.path.isfile(folder / name) for name in _SIGNS_OF_A_RECIPE):
+            return folder
+    return bundled_root()
+
+
+def output_root() -> Path:
+    """Where data/ and exp/ are by default. That is never inside the installed package."""
+    root = recipe_root().resolve()
+    return Path.cwd() if root.is_relative_to(PACKAGE) else root
 
 
 def cache_root() -> Path:
     """Where downloads, Kaldi's programs and compiled kernels are kept for this user."""
     import platformdirs
 
-    chosen = os.environ.get("ROBUSTFEAT_CACHE")
-    return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("robustfeat")
+    if chosen := os.environ.get("ROBUSTFEAT_CACHE"):
+        return Path(chosen).absolute()
+    with suppress(RuntimeError):
+        if (usual := platformdirs.user_cache_path("robustfeat")).is_absolute():
+            return usual
+    return Path("/.cache/robustfeat")  # there is no home; callers find that they cannot write here
 
 
 def shown(path: Path, *, pasted: bool = False) -> str:

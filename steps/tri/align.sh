@@ -22,12 +22,7 @@ each_part align compile-train-graphs --batch-size=25 --read-disambig-syms="$lang
   "$model/tree" "$model/final.mdl" "$lang/L.fst" "ark:$data/JOB/text.int" ark:- \| \
   gmm-align-compiled --beam="$beam" --retry-beam="$retry_beam" \
   --transition-scale=1.0 --acoustic-scale=0.1 --self-loop-scale=0.1 \
-  "$model/final.mdl" ark:- "ark,s,cs:$data/JOB/feats.ark" "ark,scp:$dir/ali.JOB,$dir/JOB.scp"
+  "$model/final.mdl" ark:- "ark,s,cs:$data/JOB/feats.ark" "ark:$dir/ali.JOB"
 
-cut -d ' ' -f 1 "$dir"/*.scp | sort | comm -13 - <(cut -d ' ' -f 1 "$data/utterances") >"$dir/unaligned"
-rm "$dir"/*.scp
-if [ -s "$dir/unaligned" ]; then
-  echo "warning: $(grep -c '' "$dir/unaligned") of $(grep -c '' "$data/utterances") utterances do" \
-    "not fit their transcripts, and are left out of the next tree. See $dir/unaligned." >&2
-fi
+list_unaligned
 cp "$data/utterances" "$model"/{tree,final.mdl} "$dir"

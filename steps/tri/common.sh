@@ -7,20 +7,27 @@
 export LC_ALL=C  # for awk's decimal points, and the order of file names
 
 # make_once "$@": the last argument is the folder to write, and the others are what it is made from.
-# If that folder still matches them, the options and this script, the script ends here. Otherwise
-# it goes on with the folder emptied, and the folder is stamped when the script has succeeded.
-# The script is started again for this, with paths that are safe in Kaldi's pipes and in $cmd.
+# If that folder still matches them, the options and this script, the script ends here. Otherwise it
+# is started again, with paths that are safe in Kaldi's pipes and in $cmd, and with an empty folder.
+# That folder is stamped and takes the output's place when the script has succeeded.
 make_once() {
-  if [ -n "${ROBUSTFEAT_MAKING:-}" ]; then
-    unset ROBUSTFEAT_MAKING
-    return
-  fi
-  local name settings=()
-  while read -r name; do
-    settings+=(--setting="$name=${!name}")
-  done < <(sed -n 's/^\([a-z_]*\)=.*  # .*/\1/p' "$0")
-  exec robustfeat tri make-once --nj="$nj" --cmd="${cmd:-robustfeat run}" --log-dir="$log_dir" \
-    --force="$force" ${settings[@]+"${settings[@]}"} -- "$0" "$@"
+  [ -z "${ROBUSTFEAT_MAKING:-}" ] || return 0
+  exec robustfeat step script --nj="$nj" --cmd="$cmd" --log-dir="$log_dir" --force="$force" \
+    --settings="$(options_of "$0")" -- "$(CDPATH='' cd -- "$(dirname "$0")" && pwd)/${0##*/}" "$@"
+}
+
+# list_unaligned: writes $dir/unaligned, the utterances of $data that no $dir/ali.<part> holds.
+declare data dir
+list_unaligned() {
+  local count total names
+  here aligned copy-int-vector "ark:cat $dir/ali.* |" ark,t:- | cut -d ' ' -f 1 | sort |
+    comm -13 - <(cut -d ' ' -f 1 "$data/utterances") >"$dir/unaligned"
+  [ -s "$dir/unaligned" ] || return 0
+  count=$(grep -c '' "$dir/unaligned") total=$(grep -c '' "$data/utterances")
+  names=$(head -n 10 "$dir/unaligned" | paste -s -d ' ' -)
+  echo "warning: $count of $total utterances do not fit their transcripts, and are left out:" \
+    "$names. $ROBUSTFEAT_MAKING/unaligned lists them all." >&2
+  ((count < total)) || _refuse "no utterance could be aligned"
 }
 
 # each_part LOG-NAME COMMAND...: one job for each of the $parts parts, and $nj of them at a time.

@@ -35,6 +35,6 @@ one_job graph fsttablecompose "$work/H.fst" "$work/CLG.fst" \| fstdeterminizesta
 
 rm -r "$work"
 cp "$lang"/{words.txt,phones/silence.csl} "$dir"
-for name in tree scale.mat delta_order context final.mat final.alimdl final.mdl; do
+for name in tree scale.mat delta_order sample_rate context final.mat final.alimdl final.mdl; do
   if [ -f "$model/$name" ]; then cp "$model/$name" "$dir"; fi
 done

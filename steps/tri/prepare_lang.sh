@@ -14,7 +14,7 @@ make_once "$@"
 source_lang=$1 lang=$2
 expect_files "$source_lang"/{lexicon.txt,topo,words.txt,G.fst}
 
-robustfeat tri mark-phones "$source_lang" "$lang"
+robustfeat step mark-phones "$source_lang" "$lang"
 
 one_job compose fsttablecompose "$lang/L_disambig.fst" "$lang/G.fst" \| \
   fstdeterminizestar --use-log=true \| fstminimizeencoded \| fstpushspecial \> "$lang/LG.fst"

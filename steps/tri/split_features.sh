@@ -18,7 +18,7 @@ make_once "$@"
 system=$1 data=$2 lang=$3 dir=$4
 expect_files "$data/text" "$lang/words.txt"
 
-robustfeat tri plan-parts ${minutes:+--minutes "$minutes"} ${parts:+--parts "$parts"} --short="$short" \
+robustfeat step plan-parts --minutes="$minutes" --parts="$parts" --short="$short" \
   "$system" "$data" "$lang" "$dir"
 parts=$(<"$dir/num_parts")
 

@@ -7,7 +7,7 @@
 # shellcheck source=steps/tri/common.sh
 . "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-declare data lang dir work feats silence beam retry_beam
+declare lang work feats silence beam retry_beam
 
 # start_training <split-dir> <lang-dir> <model-dir>
 start_training() {
@@ -18,6 +18,7 @@ start_training() {
   feats=ark,s,cs:$data/JOB/feats.ark
   mkdir "$work"
   cp "$data"/{scale.mat,delta_order} "$dir"
+  if [ -f "$data/sample_rate" ]; then cp "$data/sample_rate" "$dir"; fi
 }
 
 # expect_alignments <ali-dir>: they must be of the very parts that $data has.
@@ -28,6 +29,7 @@ expect_alignments() {
 
 finish_training() {
   rm -r "$work"
+  list_unaligned
   cp "$data/utterances" "$dir"
   mv "$dir/model.mdl" "$dir/final.mdl"
   gmm-info --print-args=false "$dir/final.mdl" |

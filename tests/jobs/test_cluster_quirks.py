@@ -1,16 +1,12 @@
 """What clusters do that one machine does not. Slurm's commands are stand-ins here."""
 
-import errno
-import fcntl
 import os
-import subprocess
-import threading
 from pathlib import Path
 
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.jobs import late_files, lock, slurm
+from robustfeat.jobs import late_files, slurm
 from robustfeat.jobs.submit import submit
 
 FOOTER = "# Ended (code {}) at some time, elapsed time 1 seconds\n"
@@ -62,39 +58,3 @@ def test_late_files_are_waited_for(tmp_path, monkeypatch):
     assert late_files.wait_for_files([late]) == []
     monkeypatch.setattr(late_files, "DELAY_SECONDS", 0)
     assert late_files.wait_for_files([late, tmp_path / "never"]) == [tmp_path / "never"]
-
-
-@pytest.fixture
-def no_flock(monkeypatch):
-    def unsupported(*args):
-        raise OSError(errno.ENOLCK, "No locks available")
-
-    monkeypatch.setattr(fcntl, "flock", unsupported)
-    monkeypatch.setattr(lock, "POLL_SECONDS", 0.01)
-
-
-def test_without_flock_a_second_run_still_waits(no_flock, tmp_path, monkeypatch):
-    waiting, order = threading.Event(), []
-    monkeypatch.setattr(lock, "_say_waiting", lambda folder: waiting.set())
-
-    def second():
-        with lock.locked(tmp_path):
-            order.append("second")
-
-    with lock.locked(tmp_path):
-        (thread := threading.Thread(target=second)).start()
-        assert waiting.wait(60)
-        order.append("first")
-    thread.join()
-    assert order == ["first", "second"]
-
-
-@pytest.mark.parametrize("here", [True, False])
-def test_without_flock_a_dead_runs_claim_is_taken_over(no_flock, tmp_path, monkeypatch, here):
-    (ended := subprocess.Popen(["true"])).wait()
-    monkeypatch.setattr(lock, "STALE_SECONDS", 1e9 if here else 0.05)
-    claim = tmp_path / ".lock.claim"
-    claim.write_text(f"{os.uname().nodename if here else 'another-node'} {ended.pid}\n")
-    with lock.locked(tmp_path):
-        assert claim.read_text().split()[1] == str(os.getpid())
-    assert not claim.exists()

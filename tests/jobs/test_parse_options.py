@@ -9,6 +9,7 @@ DEFAULTS = f"""
 num_iters=24  # passes over the data
 name=  # what to call it
 quick=false  # use less data
+_lists=name
 . {shlex.quote(str(bundled_root() / "steps/parse_options.sh"))}
 """
 
@@ -56,6 +57,12 @@ def test_options_set_variables(script, line, values):
 def test_mistakes_are_refused(script, line, message):
     result = script(line)
     assert (result.returncode, result.stdout) == (1, "") and message in result.stderr
+
+
+def test_an_option_given_twice_loses_nothing_in_silence(script):
+    result = script("--name a --num-iters 1 --name b --num_iters 2")
+    assert result.stdout == "2|a,b|false|"
+    assert result.stderr == "warning: --num_iters is given twice: '2' replaces '1'.\n"
 
 
 def test_help_is_the_header_and_the_defaults(script):

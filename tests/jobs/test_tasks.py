@@ -2,9 +2,11 @@
 
 import os
 import threading
+from functools import partial
 
 import pytest
 
+from robustfeat.errors import UserError
 from robustfeat.jobs.lock import locked
 from robustfeat.jobs.sources import module_file, source_digest
 from robustfeat.jobs.stamps import (
@@ -13,23 +15,58 @@ from robustfeat.jobs.stamps import (
     folder_digest,
     forget_digests,
     is_current,
+    matches,
     outdated,
 )
-from robustfeat.jobs.tasks import Queue, Split, Task
+from robustfeat.jobs.tasks import Task, run_tasks
 
 
-def make(path, inputs="in", maker="code", text="result"):
-    output = Output(path, inputs, maker)
-    Task.single("t", output, lambda out: (out / "file").write_text(text)).run()
+def run(output, fill):
+    forget_digests()
+    run_tasks("t", [Task.single("t", output, fill)])
     return output
+
+
+def make(path, inputs="in", maker="code", text="result", **more):
+    return run(Output(path, inputs, maker, **more), lambda out: (out / "file").write_text(text))
 
 
 def test_an_output_matches_only_its_own_inputs_and_maker(tmp_path):
     output = make(tmp_path / "out")
     assert is_current(output)
-    assert not is_current(output._replace(inputs="other"), any_maker=True)
+    assert not is_current(output._replace(inputs="other"))
     assert not is_current(output._replace(maker="other"))
-    assert is_current(output._replace(maker="other"), any_maker=True)
+
+
+def test_what_depends_on_the_unseen_is_made_again_and_replaced_only_if_it_differs(tmp_path):
+    file = make(tmp_path / "out", unseen="a program").path / "file"
+    os.utime(file, (1, 1))
+    make(file.parent, unseen="a program")
+    assert file.stat().st_mtime == 1
+    make(file.parent, unseen="a program", text="other")
+    assert file.read_text() == "other"
+
+
+def test_a_users_files_outlast_a_new_output(tmp_path):
+    out = make(tmp_path / "out").path
+    for name in ("file", "notes", "feats.scp"):
+        (out / name).write_text(f"my {name}")
+    (out / "link").symlink_to(tmp_path)
+    for inputs in (1, 2):
+        assert is_current(make(out, inputs, text=str(inputs)))
+    assert sorted(os.listdir(out)) == [".backup", ".stamp", "file", "link", "notes"]
+    assert (out / "notes").read_text() == "my notes" and (out / "file").read_text() == "2"
+    assert {file.read_text() for file in out.glob(".backup/*/*")} == {"my file", "my feats.scp"}
+
+
+def test_a_folder_of_the_users_or_of_another_step_is_not_replaced(tmp_path):
+    out = make(tmp_path / "out", step="a.sh").path
+    with pytest.raises(UserError, match=r"is from steps/a\.sh"):
+        make(out, 2, text="new", step="b.sh", named=True)
+    (out / ".stamp").unlink()
+    with pytest.raises(UserError, match="files that no step wrote"):
+        make(out, text="new", step="a.sh")
+    assert (out / "file").read_text() == "result"
 
 
 @pytest.mark.parametrize(
@@ -60,26 +97,21 @@ def test_later_steps_see_content_and_not_history(tmp_path):
 def test_a_failed_task_leaves_the_earlier_output(tmp_path):
     output = make(tmp_path / "out")
     with pytest.raises(ZeroDivisionError):
-        Task.single("t", output._replace(inputs="new"), lambda out: 1 / 0).run()
+        run(output._replace(inputs="new"), lambda out: 1 / 0)
     assert is_current(output) and os.listdir(tmp_path) == ["out"]
 
 
-def test_jobs_share_a_queue_and_make_only_what_is_stale(tmp_path):
+def test_a_task_makes_only_what_is_stale(tmp_path):
     made, current = [], make(tmp_path / "current")
-    tasks = [Task(str(n), [current, Output(tmp_path / str(n), n)], made.extend) for n in range(20)]
-    jobs = [threading.Thread(target=Queue(tmp_path).work, args=[tasks]) for _ in range(3)]
-    for action in (threading.Thread.start, threading.Thread.join):
-        for job in jobs:
-            action(job)
-    assert sorted(int(path.name) for path in made) == list(range(20))
-    assert Queue(tmp_path).done() == 20
+    run_tasks("t", [Task("t", [current, Output(tmp_path / "new", 1)], [made.extend])])
+    assert made == [tmp_path / "new"]
 
 
 def test_an_edit_to_a_source_outdates_all_that_follows_from_it(tmp_path):
     first, outputs = make(tmp_path / "first"), []
     for name, source in (("second", "first"), ("third", "second")):
         outputs.append(Output(tmp_path / name, None, sources=[tmp_path / source]))
-        Task.single(name, outputs[-1], lambda out: (out / "file").touch()).run()
+        run(outputs[-1], lambda out: (out / "file").touch())
     assert is_current(outputs[0]) and outdated(tmp_path / "third") is None
     (first.path / "file").write_text("edited")
     forget_digests()
@@ -100,7 +132,8 @@ def test_a_users_data_directory_changes_with_its_tables_and_its_audio(tmp_path):
     assert digests[0] == digests[1] and len(set(digests)) == 4
 
 
-def test_the_finished_parts_of_a_killed_task_are_kept(tmp_path):
+@pytest.mark.parametrize(("unseen", "again"), [("", [1, 2]), ("a program", [0, 1, 2])])
+def test_the_finished_parts_of_a_killed_task_are_kept(tmp_path, unseen, again):
     made = []
 
     def make_part(index, staging):
@@ -110,13 +143,13 @@ def test_the_finished_parts_of_a_killed_task_are_kept(tmp_path):
     def join(parts, out):
         (out / "file").write_text("".join((part / "file").read_text() for part in parts))
 
-    task = Task("t", [Output(tmp_path / "out", None)], None, Split(3, make_part, join))
-    task.pieces()[1].run()
-    for piece in task.pieces():
-        piece.run()
-    task.join()
-    assert made == [1, 0, 2] and (tmp_path / "out/file").read_text() == "012"
-    assert not task.stale() and os.listdir(tmp_path) == ["out"]
+    output = Output(tmp_path / "out", None, unseen=unseen)
+    task = Task("t", [output], [partial(make_part, index) for index in range(3)], join)
+    with pytest.raises(ZeroDivisionError):
+        run_tasks("t", [task], lambda calls: (calls[0](), 1 / 0))
+    run_tasks("t", [task])
+    assert made == [0, *again] and (tmp_path / "out/file").read_text() == "012"
+    assert matches(output) and os.listdir(tmp_path) == ["out"]
 
 
 def test_a_second_run_waits(tmp_path):

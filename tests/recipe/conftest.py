@@ -1,13 +1,14 @@
 import json
 import os
+import shlex
 import socket
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from robustfeat.engines.kaldi.kaldi_programs import environment
+from robustfeat.recipe.layout import lay_out
 
 ROOT = Path(__file__).parents[2]
 TINY = """\
@@ -39,13 +40,13 @@ class Recipe:
             "PATH": environment()["PATH"],  # with a Kaldi that was installed in the real cache
         }
         self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python some thirty times
-        init = [sys.executable, "-m", "robustfeat", "init", folder]
-        subprocess.run(init, check=True, capture_output=True)
+        lay_out(folder)
         (folder / "tiny.yaml").write_text(TINY)
 
     def command(self, *args, script="run.sh"):
         defaults = ["--corpus=tiny.yaml", "--systems=mfcc,cmvn", "--engine=embedded", "--nj=1"]
-        return [self.folder / script, *defaults, *args]
+        given = {str(arg).partition("=")[0] for arg in args}
+        return [self.folder / script, *(d for d in defaults if d.split("=")[0] not in given), *args]
 
     def call(self, command, status=0):
         done = subprocess.run(
@@ -72,6 +73,20 @@ class Recipe:
 @pytest.fixture
 def recipe(tmp_path):
     return Recipe(tmp_path / "recipe")
+
+
+@pytest.fixture
+def step(cli, finished, tmp_path, monkeypatch):
+    """Run `robustfeat step` in this process, in an empty folder with a link to the tiny data."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tiny").symlink_to(finished.folder / "data/tiny")
+
+    def run(line, status=0):
+        result = cli("step", *shlex.split(line), "--nj=1")
+        assert result.code == status, result.err
+        return result.err
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from robustfeat.recipe.experiment import Experiment
+from robustfeat.recipe.options import Options
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -23,6 +26,7 @@ ROOT = Path(__file__).parents[2]
         (["--stage=5"], "Run stage 1 first"),
         (["--stage=8"], "They run from 1 to 7"),
         (["--nj=0"], "positive number"),
+        (["--check=a", "--check=b"], "--check is given twice"),
         (["--stagee=1"], "no option --stagee"),
     ],
 )
@@ -53,6 +57,13 @@ def test_init_overwrites_nothing_of_the_users(recipe):
     (recipe.folder / "cmd.sh").write_text("export cmd=queue.pl\n")
     assert "cmd.sh" in recipe.robustfeat("init", ".", status=1).stderr
     assert (recipe.folder / "cmd.sh").read_text() == "export cmd=queue.pl\n"
+
+
+def test_a_command_in_the_recipes_folder_writes_there_without_path_sh(recipe, monkeypatch):
+    monkeypatch.delenv("ROBUSTFEAT_ROOT", raising=False)
+    monkeypatch.chdir(recipe.folder / "local")
+    exp = Experiment(Options(corpus="synth"))
+    assert (exp.data, exp.root) == (recipe.folder / "data/synth", recipe.folder / "exp/synth")
 
 
 def test_the_wheel_holds_the_whole_recipe(recipe, tmp_path):

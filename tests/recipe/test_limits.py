@@ -1,7 +1,7 @@
 import pytest
-from robustfeat.recipe.training import check_memory
 
 from robustfeat import UserError
+from robustfeat.recipe.steps.training import check_memory
 
 FRAMES_AN_HOUR = 360_000
 

@@ -12,9 +12,9 @@ import pytest
 import soundfile
 import soxr
 
+from robustfeat.cli.step import STEPS
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_transcripts
-from robustfeat.recipe.steps.set_parts import Part
 
 ROOT = Path(__file__).parents[2]
 
@@ -23,11 +23,26 @@ def files_of(folder):
     return {p.name: p.read_bytes() for p in folder.iterdir() if p.suffix not in ("", ".scp")}
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("steps/*.sh")), ids=lambda path: path.name)
-def test_each_step_explains_itself(script):
-    if script.read_text().startswith("#!"):
+@pytest.mark.parametrize("script", sorted(ROOT.glob("steps/**/*.sh")), ids=lambda path: path.name)
+def test_each_step_explains_itself(script, cli):
+    text, name = script.read_text(), str(script.relative_to(ROOT / "steps"))
+    if call := re.search(r"^exec robustfeat step (\S+) \"\$@\"", text, re.M):
+        assert STEPS[call[1]][0] == name
+        assert f"Usage: steps/{name} [options] <" in cli("step", call[1], "--help").out
+    elif text.startswith("#!"):
         shown = subprocess.check_output([script, "--help"], text=True)
-        assert f"Usage: steps/{script.name} [options] <" in shown
+        assert f"Usage: steps/{name} [options] <" in shown
+
+
+def test_options_take_kaldis_spellings(step):
+    said = step(
+        "fit --no_pipes --systems mfcc --systems=cmn --force false --subdir a --subdir b tiny/dev e"
+    )
+    assert "'b' replaces 'a'" in said
+    assert sorted(state.parent.name for state in Path("e/b").glob("*/state")) == ["cmn", "mfcc"]
+    assert "Did you mean '--systems'?" in step("fit --sytems cmn tiny/dev e", 1)
+    assert "--penalty cannot be 'x'" in step("decode --penalty x e/b/cmn tiny/dev", 1)
+    assert "expected 2 arguments, but got 1" in step("fit --systems cmn tiny/dev", 1)
 
 
 def test_each_logged_command_makes_its_output_again(finished):
@@ -62,7 +77,7 @@ def test_the_logged_pipe_gives_what_the_model_was_trained_on(finished):
     np.testing.assert_allclose(np.vstack(list(feats.values())).std(axis=0) * scale, 1, rtol=1e-3)
 
 
-def test_the_steps_work_on_a_users_own_directories(finished, tmp_path):
+def test_the_steps_work_on_a_users_own_directories(finished, step, tmp_path):
     """One long 16 kHz recording behind a pipe, cut by `segments`, and called from elsewhere."""
     source = DataDir.read(finished.folder / "data/tiny/test_clean")
     clips = {utt: soundfile.read(source.wav[utt])[0] for utt in source.utterances}
@@ -78,24 +93,18 @@ def test_the_steps_work_on_a_users_own_directories(finished, tmp_path):
     shutil.copytree(finished.exp / "cmvn/state", tmp_path / "own/cmvn/state")
     shutil.copytree(finished.exp / "cmvn/model", tmp_path / "own/cmvn/model")
 
-    def step(name, *args, status=0):
-        command = [finished.folder / "steps" / name, "--nj=1", *args]
-        return finished.call(["sh", "-c", 'cd "$0" && exec "$@"', tmp_path, *command], status)
-
-    setting = ["--engine=embedded", "--penalty=100", "--lm-weight=10"]
-    early = step("decode_sets.sh", *setting, "own/cmvn", "mine", status=1).stderr
+    decode = "decode --engine=embedded --penalty=100 --lm-weight=10 own/cmvn mine"
+    early = step(decode, 1)
     assert "own/cmvn/feats/mine is missing" in early and "steps/make_features.sh" in early
-    assert "resampling audio of 16000 Hz" in step("make_features.sh", "own/cmvn", "mine").stderr
-    step("compute_reliable_cmvn.sh", "own/cmvn", "mine")
-    step("decode_sets.sh", *setting, "own/cmvn", "mine")
-    step("score.sh", "own/cmvn", "mine")
+    assert "resampling audio of 16000 Hz" in step("features own/cmvn mine")
+    for line in ("cmvn own/cmvn mine", decode, "score own/cmvn mine"):
+        step(line)
     result = json.loads((tmp_path / "own/cmvn/errors/result.json").read_text())
     assert result["penalty"] == 100 and result["average"] < 20
 
     (tmp_path / "mine/segments").write_text(f"{min(clips)} all 0 1\n")
-    stale = step("decode_sets.sh", *setting, "own/cmvn", "mine", status=1).stderr
-    assert "out of date, since mine has changed" in stale
-    assert "all.wav has neither" in step("make_features.sh", "own/cmvn", "all.wav", status=1).stderr
+    assert "out of date, since mine has changed" in step(decode, 1)
+    assert "all.wav has neither" in step("features own/cmvn all.wav", 1)
 
 
 def test_edits_to_the_stages_take_effect(finished, recipe, tmp_path):
@@ -124,31 +133,23 @@ def test_edits_to_the_stages_take_effect(finished, recipe, tmp_path):
     assert result["average"] == pytest.approx(np.mean([*rates.values()]), abs=0.01)
 
 
-def test_jobs_that_share_a_set_write_what_one_job_does(finished, tmp_path):
-    data = DataDir.read(finished.folder / "data/tiny/train")
-    copies = {f"{copy}{utt}": utt for copy in "abc" for utt in data.utterances}
+def test_jobs_that_share_a_set_write_what_one_job_does(finished, step, cli):
+    """The speakers take turns, so no share is a run of the sorted utterances."""
+    data = DataDir.read("tiny/train")
+    copies = {f"{utt}{copy}": utt for copy in "abc" for utt in data.utterances}
     wav = {name: data.wav[utt] for name, utt in copies.items()}
-    utt2spk = {name: name[0] + data.utt2spk[utt] for name, utt in copies.items()}
-    DataDir(wav, None, utt2spk).write(tmp_path / "large")
-    (tmp_path / "s.yaml").write_text("s: {extends: cmvn, cmvn: {per: speaker}}")
+    utt2spk = {name: name[-1] + data.utt2spk[utt] for name, utt in copies.items()}
+    DataDir(wav, None, utt2spk).write("large")
+    Path("s.yaml").write_text("s: {extends: cmvn, cmvn: {per: speaker}}")
     found = []
     for nj in (1, 3):
-        exp = tmp_path / str(nj)
-        finished.shell(
-            f"steps/fit.sh --systems {tmp_path}/s.yaml data/tiny/train {exp} && "
-            f"cp -r exp/tiny/cmvn/model {exp}/s && set -- --nj {nj} {exp}/s {tmp_path}/large && "
-            'steps/make_features.sh "$@" && steps/compute_reliable_cmvn.sh "$@" && '
-            'steps/decode_sets.sh --engine embedded --penalty 100 --lm-weight 10 "$@"'
-        )
+        exp = Path(str(nj))
+        step(f"fit --systems s.yaml tiny/train {exp}")
+        shutil.copytree(finished.exp / "cmvn/model", exp / "s/model")
+        for name in ("features", "cmvn", "decode --engine embedded --penalty 100 --lm-weight 10"):
+            assert cli("step", *name.split(), f"--nj={nj}", exp / "s", "large").code == 0
         found.append([files_of(exp / "s" / kind / "large") for kind in ("feats", "cmvn", "decode")])
     assert found[0] == found[1] and len(found[0][2]["hyp.txt"].splitlines()) == 300
-    for step in ("features", "cmvn", "decode"):
-        assert any("part 3 of 3" in log.read_text() for log in exp.glob(f"log/{step}.*.log"))
+    for name in ("features", "cmvn", "decode"):
+        assert any("part 3 of 3" in log.read_text() for log in exp.glob(f"log/{name}.*.log"))
     assert len(kaldiio.load_scp(str(exp / "s/feats/large/feats.scp"))[max(copies)]) > 0
-
-
-def test_parts_keep_a_speakers_utterances_together_in_any_order(tmp_path):
-    speakers = dict(zip("abcdefgh", "xyxzzwvw", strict=True))
-    DataDir(dict.fromkeys(speakers, "a.wav"), None, speakers).write(tmp_path)
-    parts = ["".join(Part(n, 4, whole_speakers=True).of(tmp_path).utterances) for n in range(4)]
-    assert parts == ["abc", "de", "fgh", ""]

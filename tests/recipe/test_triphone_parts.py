@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from robustfeat.engines.config import DecodeSetting, ModelConfig
-from robustfeat.engines.graphs.lang import Lang, prepare_lang
-from robustfeat.engines.graphs.triphone_lang import write_triphone_lang
+from robustfeat.engines.graphs.lang import Lang, prepare_lang, write_triphone_lang
 from robustfeat.recipe.tri.best_paths import search_grid
 from robustfeat.recipe.tri.training_parts import (
     choose_subset,

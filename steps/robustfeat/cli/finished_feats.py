@@ -9,6 +9,8 @@ programs. steps/make_features.sh and steps/compute_reliable_cmvn.sh must have ru
 import argparse
 from pathlib import Path
 
+from robustfeat.cli.audio_options import add_overwrite_option
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("system", type=Path, metavar="SYSTEM-DIR")
@@ -17,14 +19,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--utterances", metavar="FILE", help="only those whose ids begin the lines of this table"
     )
+    add_overwrite_option(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.io.ark import open_writer
+    from robustfeat.io.overwrite import check_table
     from robustfeat.io.textfile import read_table
     from robustfeat.recipe.folders import SystemFolder
     from robustfeat.recipe.steps.finished_features import finished_features
 
+    check_table(args.feats, args.overwrite)
     utts = list(read_table(args.utterances)) if args.utterances else None
     system, data = SystemFolder(args.system.resolve()), args.data.resolve()
     with open_writer(args.feats) as write:

@@ -32,10 +32,11 @@ def add_recipe_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_systems_option(parser: argparse.ArgumentParser) -> None:
-    def names(text: str) -> list[str]:
-        return [item.strip() for item in text.split(",") if item.strip()]
+    parser.add_argument("--systems", required=True, type=comma_list, metavar="NAME,FAMILY,FILE,...")
 
-    parser.add_argument("--systems", required=True, type=names, metavar="NAME,FAMILY,FILE,...")
+
+def comma_list(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
 
 
 def recipe_options(args: argparse.Namespace) -> "Options":

@@ -29,7 +29,12 @@ class _Verbatim(argparse.Action):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = f"%(prog)s {USAGE}"
+    add_verbatim(parser, USAGE)
+
+
+def add_verbatim(parser: argparse.ArgumentParser, usage: str) -> None:
+    """For a command that reads its own arguments, from `args.words`."""
+    parser.usage = f"%(prog)s {usage}"
     parser.prefix_chars = "\0"  # any option may come, so argparse is to recognise none
     parser.add_argument("words", nargs=argparse.REMAINDER, action=_Verbatim, help=argparse.SUPPRESS)
 

@@ -1,123 +1,77 @@
-"""Do the work of one of the scripts in steps/, whose --help explains its arguments.
-
-It makes the outputs that are missing or out of date, as jobs through --cmd. The jobs run the
-same command with --queue, through which they share the work. Once that folder is gone, their
-command does the whole step in one process, so it can be pasted from a log.
-"""
+"""Do the work of one of the scripts in steps/. `robustfeat step NAME --help` explains it."""
 
 import argparse
 import importlib
-import shutil
+import os
 import sys
-import time
-from contextlib import ExitStack
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from robustfeat.cli.step_arguments import STEPS, add_step_arguments, as_words
-from robustfeat.errors import UserError
-
-if TYPE_CHECKING:
-    from robustfeat.recipe.steps.step import Work
+from robustfeat.cli.run import add_verbatim
+from robustfeat.cli.step_arguments import CommandLine
+from robustfeat.errors import UserError, suggest
 
 INTERNAL = True
 UNREACHABLE = 69  # the exit status when data cannot be fetched; EX_UNAVAILABLE in sysexits.h
-_WAITED_SECONDS = 0.05
+
+# Each step's script, and its function under robustfeat.recipe.
+STEPS = {
+    "prepare": ("prepare_corpus.sh", "steps.data.prepare_corpus"),
+    "lang": ("prepare_lang.sh", "steps.data.prepare_lang"),
+    "corrupt": ("make_noisy_sets.sh", "steps.data.make_noisy_sets"),
+    "repeat-set": ("make_repeat_set.sh", "steps.repeat_sets.make_repeat_set"),
+    "denoise": ("denoise_sets.sh", "steps.denoising.denoise_sets"),
+    "fit": ("fit.sh", "steps.fit.fit"),
+    "link": ("link_systems.sh", "steps.fit.link_systems"),
+    "features": ("make_features.sh", "steps.features.make_features"),
+    "cmvn": ("compute_reliable_cmvn.sh", "steps.cmvn.compute_reliable_cmvn"),
+    "train": ("train_model.sh", "steps.training.train_model"),
+    "align": ("align_sets.sh", "steps.alignments.align_sets"),
+    "backend": ("train_backend.sh", "steps.backend.train_backend"),
+    "tune": ("tune.sh", "steps.decoding.tune"),
+    "decode": ("decode_sets.sh", "steps.decoding.decode_sets"),
+    "score": ("score.sh", "steps.scores.score"),
+    "report": ("report.sh", "publish.report"),
+    "lattices": ("tri/make_lattices.sh", "tri.lattices.make_lattices"),
+    "tune-lattices": ("tri/tune.sh", "tri.best_paths.tune"),
+    "best-paths": ("tri/best_paths.sh", "tri.best_paths.best_paths"),
+    # What the scripts that hold their own pipelines call.
+    "script": ("", "tri.scripts.run_script"),
+    "mark-phones": ("", "tri.scripts.mark_phones"),
+    "plan-parts": ("", "tri.training_parts.plan_parts"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    steps = parser.add_subparsers(dest="step", required=True)
-    for name, step in STEPS.items():
-        own = steps.add_parser(name)
-        add_step_arguments(own, step)
-        own.add_argument("--nj", type=_jobs, default="")
-        own.add_argument("--cmd", default="")
-        own.add_argument("--log-dir", default="")
-        own.add_argument("--queue", type=Path)
-        own.add_argument("--force", action="store_true", help="make current outputs again too")
-
-
-def _jobs(text: str) -> int:
-    from robustfeat.jobs.local import usable_cores
-
-    if text and not (text.isdecimal() and int(text)):
-        raise UserError(f"--nj takes a positive number, not '{text}'.")
-    return int(text) if text else usable_cores()
+    add_verbatim(parser, f"{'|'.join(STEPS)} [options] ARGUMENT...")
 
 
 def run(args: argparse.Namespace) -> int:
-    from robustfeat.corpora.download import Unreachable
-    from robustfeat.jobs import runner
-    from robustfeat.jobs.lock import locked
-    from robustfeat.jobs.stamps import forget_digests
+    from robustfeat.jobs.queue import Jobs
+    from robustfeat.recipe.running import run_step, step_options
 
-    forget_digests()
-    note = _settle_engine(args) if "engine" in args else ""
-    work = _work(args)
-    if args.queue and args.queue.is_dir():
-        runner.run_job(work.tasks, args.queue)
+    name, *words = args.words or [""]
+    if name not in STEPS:
+        raise UserError(f"there is no step '{name}'. {suggest(name, STEPS)}")
+    script, place = STEPS[name]
+    module, _, attribute = f"robustfeat.recipe.{place}".rpartition(".")
+    function = getattr(importlib.import_module(module), attribute)
+    line = CommandLine(f"steps/{script}" if script else name, function, step_options)
+    if {"-h", "--help"} & {*words}:
+        print(line.help())
         return 0
-    asked = time.monotonic()
-    with ExitStack() as locks:
-        for folder in [work.lock] if isinstance(work.lock, Path) else sorted(work.lock):
-            locks.enter_context(locked(folder))
-        if time.monotonic() - asked > _WAITED_SECONDS:  # another run may have changed the inputs
-            forget_digests()
-            work = _work(args)
-        if args.force:
-            runner.invalidate(work.tasks)
-        jobs = None
-        if work.log_dir and not args.queue:
-            log_dir = Path(args.log_dir or work.log_dir).resolve()
-            jobs = runner.Jobs(args.cmd, args.nj, log_dir, _job_command(args))
-        try:
-            runner.run_step(args.step, work.tasks, jobs, note)
-        except Unreachable as error:
-            print(f"robustfeat: error: {error}", file=sys.stderr)
-            return UNREACHABLE
-        if work.after:
-            work.after()
+    texts = line.parse(words)
+    # A stage runs in the recipe's folder, but the user's relative paths must keep their meaning.
+    os.chdir(os.environ.pop("ROBUSTFEAT_CALLER", "."))
+    options = step_options(**line.values(step_options, texts))
+    jobs = Jobs(options.cmd, options.nj, args.command_line, options.queue)
+    if jobs.serve():
+        return 0
+    try:
+        run_step(name, script, lambda: function(**line.values(function, texts)), options, jobs)
+    except UserError as error:
+        from robustfeat.corpora.download import Unreachable
+
+        if not isinstance(error, Unreachable):
+            raise
+        print(f"robustfeat: error: {error}", file=sys.stderr)
+        return UNREACHABLE
     return 0
-
-
-def _settle_engine(args: argparse.Namespace) -> str:
-    """Name the engine, so that every job uses this one whatever its own machine has."""
-    from robustfeat.engines.select import choose_engine
-
-    if args.engine == "kaldi":
-        from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
-
-        ensure_kaldi()
-    asked, args.engine = args.engine, choose_engine(args.engine).name
-    reasons = {"kaldi": "your Kaldi was found", "embedded": "no Kaldi of your own was found"}
-    reason = f", since {reasons[args.engine]}" if asked == "auto" else ""
-    return f"with the {args.engine} engine{reason}" if args.step in ("train", "tune") else ""
-
-
-def _work(args: argparse.Namespace) -> "Work":
-    from robustfeat.engines.select import choose_engine
-    from robustfeat.recipe.folders import SystemFolder, check_data_directory, sort_folders
-
-    step = STEPS[args.step]
-    converters: dict[str, Any] = {
-        "engine": choose_engine,
-        "folders": sort_folders,
-        "system": SystemFolder,
-        "aligner": SystemFolder,
-        "system_dirs": lambda paths: [SystemFolder(path) for path in dict.fromkeys(paths)],
-        **dict.fromkeys(("data", "dev", "tune_on"), check_data_directory),
-    }
-    values = {name: getattr(args, name) for name in step.names + ["nj"] * step.splits}
-    for name in values.keys() & converters.keys():
-        values[name] = values[name] and converters[name](values[name])
-    if "system_dirs" in values:
-        values["systems"] = values.pop("system_dirs")
-    module, _, function = f"robustfeat.recipe.{step.function}".rpartition(".")
-    return getattr(importlib.import_module(module), function)(**values)
-
-
-def _job_command(args: argparse.Namespace) -> list[str]:
-    step = STEPS[args.step]
-    options, others = as_words(step, args)
-    program = ["robustfeat"] if shutil.which("robustfeat") else [sys.executable, "-m", "robustfeat"]
-    return [*program, "step", args.step, *options, *[f"--nj={args.nj}"] * step.splits, *others]

@@ -1,165 +1,107 @@
-"""The arguments of each `robustfeat step`. The scripts in `steps/` explain them."""
+"""A step's command line, which its function declares. The rules are those of parse_options.sh."""
 
-import argparse
+import inspect
+import logging
 import os
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
-from robustfeat.home import shown
-from robustfeat.recipe.tri import TRI
+from robustfeat.errors import UserError, suggest
 
+if TYPE_CHECKING:
+    from robustfeat.recipe.steps.step import Argument
 
-def _path(text: str) -> Path:
-    return Path(text).resolve()
+log = logging.getLogger(__name__)
 
-
-def _optional_path(text: str) -> Path | None:
-    return _path(text) if text else None
+_FLAG_VALUES = ("true", "false")
 
 
-def _data_path(text: str) -> Path:
-    """Outputs are filed under a data directory's name, so a link keeps its own."""
-    path = Path(os.path.abspath(text))
-    return path.parent.resolve() / path.name
+class CommandLine:
+    """The parameters of some functions. The first function's docstring opens the help."""
+
+    def __init__(self, program: str, *functions: Callable[..., object]) -> None:
+        self._program, self._about = program, inspect.getdoc(functions[0])
+        self._options: dict[str, Argument] = {}
+        self._positional: dict[str, Argument] = {}
+        for function in functions:
+            for name, parameter in inspect.signature(function).parameters.items():
+                is_option = parameter.kind is parameter.KEYWORD_ONLY
+                (self._options if is_option else self._positional)[name] = (
+                    parameter.annotation.__metadata__[0]
+                )
+
+    def help(self) -> str:
+        lines = [
+            f"  {_spelt(name):<22} {option.about}"
+            + f" (default: {option.default})" * bool(option.default)
+            for name, option in self._options.items()
+            if option.about
+        ]
+        return "\n".join([f"{self._about}\n\nOptions:", *lines])
+
+    def parse(self, words: Sequence[str]) -> dict[str, Any]:
+        """The text of each parameter, or a list where it takes many."""
+        given: dict[str, str] = {}
+        rest, others = list(words), []
+        while rest and (word := rest.pop(0)) != "--":
+            if word.startswith("-") and word != "-":
+                self._take_option(word, rest, given)
+            else:
+                others.append(word)
+        texts: dict[str, Any] = {}
+        for name, option in self._options.items():
+            text = given.get(name, os.environ.get(option.variable, option.default))
+            texts[name] = [*filter(None, map(str.strip, text.split(",")))] if option.many else text
+        return texts | self._share_out(others + rest)
+
+    def values(self, function: Callable[..., object], texts: Mapping[str, Any]) -> dict[str, Any]:
+        """The keyword arguments of one of the functions."""
+        values = {}
+        for name, parameter in inspect.signature(function).parameters.items():
+            try:
+                values[name] = parameter.annotation.__metadata__[0].convert(texts[name])
+            except ValueError as error:
+                raise self._mistake(f"{_spelt(name)} cannot be '{texts[name]}': {error}") from None
+        return values
+
+    def _take_option(self, word: str, rest: list[str], given: dict[str, str]) -> None:
+        spelling, equals, value = word.partition("=")
+        name = spelling.removeprefix("--").replace("-", "_")
+        if (option := self._options.get(name)) is None:
+            hint = suggest(spelling, map(_spelt, self._options)).removesuffix(".")
+            raise UserError(f"{self._program}: there is no option {spelling}. {hint}")
+        is_flag = option.default in _FLAG_VALUES
+        if equals:
+            pass
+        elif is_flag and not (rest and rest[0] in _FLAG_VALUES):
+            value = "true"
+        elif rest and not rest[0].startswith("--"):
+            value = rest.pop(0)
+        else:
+            raise self._mistake(f"{spelling} needs a value")
+        if is_flag and value not in _FLAG_VALUES:
+            raise self._mistake(f"{spelling} takes true or false, not '{value}'")
+        if name in given and option.many:
+            value = f"{given[name]},{value}"
+        elif given.get(name, "") not in ("", value) and option.about:
+            log.warning("%s is given twice: '%s' replaces '%s'.", spelling, value, given[name])
+        given[name] = value
+
+    def _share_out(self, words: Sequence[str]) -> dict[str, Any]:
+        """At most one positional parameter takes many words."""
+        spare, texts = len(words) - len(self._positional), dict[str, Any]()
+        takes_many = any(argument.many for argument in self._positional.values())
+        if spare < 0 or (spare and not takes_many):
+            count = f"{'at least ' * takes_many}{len(self._positional)}"
+            raise self._mistake(f"expected {count} arguments, but got {len(words)}")
+        for name, argument in self._positional.items():
+            taken = 1 + spare * argument.many
+            texts[name], words = words[:taken] if argument.many else words[0], words[taken:]
+        return texts
+
+    def _mistake(self, problem: str) -> UserError:
+        return UserError(f"{problem}. See {self._program} --help.")
 
 
-def _optional_number(text: str) -> float | None:
-    return float(text) if text else None
-
-
-def _flag(text: str) -> bool:
-    return text == "true"
-
-
-def _names(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
-
-
-_FLAG: dict[str, Any] = {"type": _flag, "nargs": "?", "const": True, "default": False}
-_ARGUMENTS: dict[str, dict[str, Any]] = {
-    "--aligner": {"type": _optional_path},
-    "--alignments": {"type": _optional_path},
-    "--arpa": {"type": _optional_path},
-    "--backend": {"default": "gmm", "choices": ("gmm", "gmm-tuned", "tied", "hybrid", *TRI)},
-    "--characters": _FLAG,
-    "--clean-only": _FLAG,
-    "--corpus": {"default": ""},
-    "--denoise": _FLAG,
-    "--engine": {"default": "auto"},
-    "--ignore-case": _FLAG,
-    "--kind": {"required": True, "choices": ("tied", "hybrid")},
-    "--leave-out": {"type": _names, "default": ""},
-    "--lm-weight": {"type": _optional_number},
-    "--mirror": {"default": ""},
-    "--model": {"default": ""},
-    "--no-graph": _FLAG,
-    "--no-pipes": _FLAG,
-    "--normalise-unicode": _FLAG,
-    "--only": {"type": _names, "default": ""},
-    "--penalty": {"type": _optional_number},
-    "--quick": _FLAG,
-    "--repeat": {"type": int, "default": 2},
-    "--repeats": {"type": int, "default": 1},
-    "--report-audio": _FLAG,
-    "--search": {"default": ""},
-    "--strength": {"type": _optional_number},
-    "--subdir": {"default": ""},
-    "--systems": {"type": _names, "required": True},
-    "--training": {"default": "clean"},
-    "--tune-on": {"type": lambda text: _data_path(text) if text else None},
-    "--tuned-on": {"default": "dev"},
-    "clean": {"type": _path},
-    "data": {"type": _data_path},
-    "dev": {"type": _data_path},
-    "exp": {"type": _path},
-    "folders": {"type": _data_path, "nargs": "+"},  # systems' folders and data directories
-    "lang": {"type": _path},
-    "lexicon": {"type": _path},
-    "out": {"type": _path},
-    "sets": {"type": _data_path, "nargs": "+"},
-    "system": {"type": _path},
-    "system_dirs": {"type": _path, "nargs": "+"},
-}
-
-
-class Step(NamedTuple):
-    function: str  # under robustfeat.recipe; it takes the arguments by name, and returns a Work
-    arguments: str
-    splits: bool = False  # it also takes `nj`, to share a large set among the jobs
-
-    @property
-    def names(self) -> list[str]:
-        return [name.removeprefix("--").replace("-", "_") for name in self.arguments.split()]
-
-
-STEPS = {
-    "align": Step("steps.alignments.align_sets", "--engine --clean-only lang system sets out"),
-    "backend": Step(
-        "steps.backend.train_backend", "--engine --kind --model --aligner data lang system_dirs"
-    ),
-    "best-paths": Step("tri.best_paths.best_paths", "--tuned-on --penalty --lm-weight folders"),
-    "cmvn": Step("steps.cmvn.compute_reliable_cmvn", "--no-pipes folders", splits=True),
-    "corrupt": Step("steps.data.make_noisy_sets", "--corpus --quick clean sets"),
-    "decode": Step(
-        "steps.decoding.decode_sets",
-        "--engine --backend --tuned-on --penalty --lm-weight folders",
-        splits=True,
-    ),
-    "denoise": Step("denoised.enhanced_sets.denoise_sets", "--strength --no-pipes sets out"),
-    "features": Step("steps.features.make_features", "--no-pipes folders", splits=True),
-    "fit": Step(
-        "steps.fit.fit", "--systems --only --leave-out --alignments --subdir --no-pipes data exp"
-    ),
-    "lang": Step("steps.data.prepare_lang", "--model --arpa lexicon data lang"),
-    "lattices": Step("tri.lattices.make_lattices", "--search folders", splits=True),
-    "link": Step("denoised.linked_systems.link_systems", "--subdir system_dirs exp"),
-    "prepare": Step("steps.data.prepare_corpus", "--corpus --quick --mirror --no-pipes clean"),
-    "repeat-set": Step("steps.repeat_sets.make_repeat_set", "--repeat data out"),
-    "report": Step(
-        "publish.report",
-        "--corpus --quick --backend --training --tuned-on --report-audio --denoise --strength "
-        "--repeats folders exp",
-    ),
-    "score": Step(
-        "steps.scores.score",
-        "--corpus --tuned-on --ignore-case --normalise-unicode --characters folders",
-    ),
-    "train": Step(
-        "steps.training.train_model",
-        "--engine --model --tune-on --no-graph --characters data lang system_dirs",
-    ),
-    "tune": Step("steps.decoding.tune", "--engine --backend --model --characters dev system_dirs"),
-    "tune-lattices": Step("tri.best_paths.tune", "--characters dev system_dirs"),
-}
-
-
-def add_step_arguments(parser: argparse.ArgumentParser, step: Step) -> None:
-    for name in step.arguments.split():
-        parser.add_argument(name, **_ARGUMENTS[name])
-
-
-def as_words(step: Step, args: argparse.Namespace) -> tuple[list[str], list[str]]:
-    """The options and the other arguments again, in a form that can be pasted later."""
-    options, others = [], []
-    for spelling, name in zip(step.arguments.split(), step.names, strict=True):
-        value = getattr(args, name)
-        words = [_word(name, item) for item in (value if isinstance(value, list) else [value])]
-        if not spelling.startswith("--"):
-            others += words
-        elif value is not False and value not in (None, "", []):
-            options.append(f"{spelling}={','.join(words)}")
-    return options, others
-
-
-def _word(name: str, value: object) -> str:
-    if name in ("corpus", "systems") and _names_a_file(str(value)):
-        value = Path(os.path.abspath(os.path.expanduser(str(value))))
-        spec = shown(value, pasted=True)
-        return spec if _names_a_file(spec) else f"./{spec}"
-    if isinstance(value, Path):
-        return shown(value, pasted=True)
-    return "true" if value is True else str(value)
-
-
-def _names_a_file(spec: str) -> bool:
-    return os.sep in spec or ".yaml" in spec or ".yml" in spec
+def _spelt(name: str) -> str:
+    return "--" + name.replace("_", "-")

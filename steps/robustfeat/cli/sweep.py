@@ -44,7 +44,8 @@ def _values(text: str) -> list[Any]:
     import re
     from decimal import Decimal
 
-    import yaml
+    from robustfeat.errors import UserError
+    from robustfeat.io.yamlfile import parse_yaml
 
     number = r"(-?\d*\.?\d+)"
     values: list[Any] = []
@@ -55,8 +56,8 @@ def _values(text: str) -> list[Any]:
             values = [kind(first + index * step) for index in range(count)]
     else:
         try:
-            values = yaml.safe_load(f"[{text}]")
-        except yaml.YAMLError:
+            values = parse_yaml(f"[{text}]", "--values")
+        except UserError:
             raise argparse.ArgumentTypeError(f"'{text}' is not a list of YAML values") from None
     if not 0 < len(values) <= _MOST_VALUES:
         raise argparse.ArgumentTypeError(f"'{text}' must give 1 to {_MOST_VALUES} values")

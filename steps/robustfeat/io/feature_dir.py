@@ -9,10 +9,10 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import groupby, pairwise
 from pathlib import Path
 
-from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.io.ark import EntryReader, ark_writer, read_ark
 from robustfeat.io.atomic import atomic_file
+from robustfeat.io.matrices import Array
 from robustfeat.io.textfile import format_entry, read_lines, read_table, split_entry, write_table
 
 SAMPLE_RATE = "sample_rate"  # of the audio behind the features, in Hz; models have this file too

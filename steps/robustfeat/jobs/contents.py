@@ -2,9 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from robustfeat.io.textfile import read_lines, split_entry
 
 _TABLES = ("wav.scp", "segments", "text", "utt2spk", "spk2utt", "utt2cond", "utt2uniq")
 
@@ -43,13 +44,19 @@ def audio_digest(data: Path) -> str:
     A corpus can be too large to read at every step.
     """
     total = hashlib.sha256()
-    with open(data / "wav.scp", "rb") as file:
-        for line in file:
-            entry = b"".join(line.split(maxsplit=1)[1:]).strip()
-            words = [word.strip(b"'\"|") for word in entry.split()]
-            for path in dict.fromkeys([entry, entry.rpartition(b":")[0], *words]):
-                with suppress(OSError, ValueError):
-                    if os.path.isfile(path):
-                        status = os.stat(path)
-                        total.update(b"%d %d\n" % (status.st_size, status.st_mtime_ns))
+    for entry in _audio_entries(data):
+        words = [word.strip("'\"|") for word in entry.split()]
+        for path in dict.fromkeys([entry, entry.rpartition(":")[0], *words]):
+            if os.path.isfile(path):
+                status = os.stat(path)
+                total.update(b"%d %d\n" % (status.st_size, status.st_mtime_ns))
     return total.hexdigest()[:32]
+
+
+def has_pipes(data: Path) -> bool:
+    """Whether wav.scp runs commands, whose output no digest can foresee."""
+    return any(entry.endswith("|") for entry in _audio_entries(data))
+
+
+def _audio_entries(data: Path) -> Iterator[str]:
+    return (split_entry(line)[1] for _, line in read_lines(data / "wav.scp"))

@@ -2,7 +2,8 @@
 
 An output is reused when its stamp matches what would be asked for now, and its files are still
 the ones that were written. Later steps depend on the content, not on how it came about, so an
-output that is made again with the same bytes costs nothing downstream.
+output that is made again with the same bytes costs nothing downstream. One that depends on
+something unseen is made again every time.
 """
 
 import hashlib
@@ -14,6 +15,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from robustfeat.io.atomic import atomic_file
 from robustfeat.jobs import contents
 
 FORMAT = 1
@@ -25,7 +27,9 @@ class Output(NamedTuple):
     inputs: object  # its settings
     maker: object = None  # the code or engine that makes it
     sources: Sequence[Path] = ()  # the folders that it is made from
-    step: str = ""  # the script that writes it, for messages
+    step: str = ""  # the script that writes it
+    unseen: str = ""  # what it also depends on that no digest covers, such as a user's program
+    named: bool = False  # its place is an argument of the step
 
     @property
     def fingerprint(self) -> str:
@@ -49,20 +53,23 @@ def digest(value: object) -> str:
     return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:32]
 
 
-def write_stamp(output: Output) -> None:
-    """Stamp a folder that has just been renamed into place. A torn stamp reads as none."""
-    path = output.path
-    names = [name for name in contents.files_in(path) if name != STAMP]
-    stamp = Stamp(
+def new_stamp(output: Output, folder: Path) -> Stamp:
+    """The stamp of an output whose files are in `folder` for now."""
+    names = [name for name in contents.files_in(folder) if name != STAMP]
+    return Stamp(
         output.fingerprint,
         digest(output.maker),
-        contents.files_digest(path, names),
-        {name: _size_and_time(path, name) for name in names},
-        str(path),
+        contents.files_digest(folder, names),
+        {name: size_and_time(folder, name) for name in names},
+        str(output.path),
         _source_digests(output),
         output.step,
     )
-    (path / STAMP).write_bytes(msgspec.json.encode(stamp))
+
+
+def save_stamp(stamp: Stamp, folder: Path) -> None:
+    with atomic_file(folder / STAMP, "wb") as file:
+        file.write(msgspec.json.encode(stamp))
 
 
 def read_stamp(folder: Path) -> Stamp | None:
@@ -72,14 +79,18 @@ def read_stamp(folder: Path) -> Stamp | None:
         return None
 
 
-def is_current(output: Output, *, any_maker: bool = False) -> bool:
+def is_current(output: Output) -> bool:
+    return not output.unseen and matches(output)
+
+
+def matches(output: Output) -> bool:
     stamp = read_stamp(output.path)
     return (
         stamp is not None
         and stamp.fingerprint == output.fingerprint
-        and (any_maker or stamp.maker == digest(output.maker))
+        and stamp.maker == digest(output.maker)
         and stamp.sources == _source_digests(output)
-        and _is_intact(output.path, stamp)
+        and is_intact(output.path, stamp)
     )
 
 
@@ -96,7 +107,7 @@ def folder_digest(folder: Path) -> str:
     It is remembered, since no step writes to a folder that it reads. See `forget_digests`.
     """
     stamp = read_stamp(folder)
-    if stamp and not _is_intact(folder, stamp):
+    if stamp and not is_intact(folder, stamp):
         stamp = None
     if contents.is_data_directory(folder):
         # The wav.scp of a copy still names the audio of the original.
@@ -135,16 +146,16 @@ def _source_digests(output: Output) -> dict[str, str]:
     return {str(source): folder_digest(source) for source in output.sources}
 
 
-def _is_intact(folder: Path, stamp: Stamp) -> bool:
+def is_intact(folder: Path, stamp: Stamp) -> bool:
     """Files that a user has added do not count, and nor does a new time alone."""
     try:
-        if all(_size_and_time(folder, name) == was for name, was in stamp.files.items()):
+        if all(size_and_time(folder, name) == was for name, was in stamp.files.items()):
             return True
         return contents.files_digest(folder, stamp.files) == stamp.content
     except OSError:
         return False
 
 
-def _size_and_time(folder: Path, name: str) -> tuple[int, int]:
+def size_and_time(folder: Path, name: str) -> tuple[int, int]:
     status = os.stat(f"{folder}/{name}")
     return status.st_size, status.st_mtime_ns

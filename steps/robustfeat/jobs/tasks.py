@@ -1,110 +1,123 @@
-"""Tasks: independent pieces of work, which the jobs of an array take from a shared queue."""
+"""Tasks: each makes some output folders, unless those still match."""
 
 import logging
-import os
 import shutil
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from robustfeat.io.atomic import atomic_dir
-from robustfeat.jobs.stamps import Output, is_current, write_stamp
+from robustfeat.errors import UserError
+from robustfeat.home import shown
+from robustfeat.jobs.late_files import wait_for_files
+from robustfeat.jobs.replacing import check_replaceable, replacing
+from robustfeat.jobs.stamps import STAMP, Output, is_current, matches
 
 log = logging.getLogger(__name__)
 
 Staging = Mapping[Path, Path]  # for each output that is to be made, the empty folder to fill
-
-
-class Split(NamedTuple):
-    """How several jobs can share a large task. Joined, the parts equal what one job makes."""
-
-    parts: int
-    make_part: Callable[[int, Staging], None]  # given the part's index
-    join: Callable[[Sequence[Path], Path], None]  # given one output's parts, and a folder to fill
+Make = Callable[[Staging], object]  # it must pickle, to reach a job
+Call = Callable[[], None]
 
 
 class Task(NamedTuple):
     name: str
     outputs: Sequence[Output]
-    make: Callable[[Staging], None]
-    split: Split | None = None
+    parts: Sequence[Make]  # several, where jobs share the task
+    join: Callable[[Sequence[Path], Path], None] | None = None  # an output's parts, into a folder
 
     @classmethod
     def single(cls, name: str, output: Output, make: Callable[[Path], object]) -> "Task":
-        def fill(staging: Staging) -> None:
-            make(staging[output.path])
+        return cls(name, [output], [partial(_fill_only, make)])
 
-        return cls(name, [output], fill)
 
-    def stale(self) -> list[Output]:
-        return [output for output in self.outputs if not is_current(output)]
+def run_tasks(
+    name: str,
+    tasks: Sequence[Task],
+    run_as_jobs: Callable[[Sequence[Call]], object] | None = None,
+    *,
+    force: bool = False,
+    note: str = "",
+) -> None:
+    """Make the outputs that cannot be reused, and say how many those were.
 
-    def run(self) -> None:
-        """Make the outputs that are stale. One counts as finished only once it is stamped."""
-        if not (stale := self.stale()):
-            return
-        with ExitStack() as stack:
-            self.make({out.path: stack.enter_context(atomic_dir(out.path)) for out in stale})
-        for output in stale:
-            write_stamp(output)
+    note: what to say first, if there is work to do.
+    """
+    start, total = time.monotonic(), sum(len(task.outputs) for task in tasks)
 
-    def pieces(self) -> list["Task"]:
-        """What the jobs take: the task itself, or its parts. Call `join` when they are done."""
-        if (split := self.split) is None:
-            return [self]
-        stale = self.stale()
+    def is_needed(output: Output) -> bool:
+        return force or not is_current(output)
 
-        def make(index: int, staging: Staging) -> None:
-            wholes = {_part(whole, index, split.parts).path: whole.path for whole in stale}
-            split.make_part(index, {wholes[path]: folder for path, folder in staging.items()})
+    tasks = [task._replace(outputs=[*filter(is_needed, task.outputs)]) for task in tasks]
+    needed = [output for task in tasks for output in task.outputs]
+    if not needed:
+        if total:
+            log.info("  %s: reused all %d, which still match", name, total)
+        return
+    for output in needed:
+        check_replaceable(output)
+    if note:
+        log.info("  %s: %s", name, note)
+    if unseen := [*dict.fromkeys(output.unseen for output in needed if output.unseen)]:
+        log.info("  %s: what depends on %s is never reused", name, " or ".join(unseen[:3]))
 
-        return [
-            Task(
-                f"{self.name}, part {index + 1} of {split.parts}",
-                [_part(whole, index, split.parts) for whole in stale],
-                partial(make, index),
+    calls: list[Call] = []
+    written: list[Output] = []
+    for task in tasks:
+        for index, make in enumerate(task.parts):
+            label = task.name + f", part {index + 1} of {len(task.parts)}" * (len(task.parts) > 1)
+            places = {whole.path: _part(task, whole, index) for whole in task.outputs}
+            if places := {path: output for path, output in places.items() if is_needed(output)}:
+                calls.append(partial(_make, label if run_as_jobs else "", make, places))
+                written += places.values()
+    if run_as_jobs:
+        run_as_jobs(calls)
+        _check_arrived(written)
+    else:
+        for call in calls:
+            call()
+    for task in tasks:
+        _join(task)
+    seconds = time.monotonic() - start
+    log.info("  %s: made %d, reused %d, in %.0f s", name, len(needed), total - len(needed), seconds)
+
+
+def _fill_only(make: Callable[[Path], object], staging: Staging) -> None:
+    make(*staging.values())
+
+
+def _make(name: str, make: Make, places: Mapping[Path, Output]) -> None:
+    if name:
+        log.info("== %s", name)
+    with ExitStack() as stack:
+        make({path: stack.enter_context(replacing(output)) for path, output in places.items()})
+
+
+def _check_arrived(outputs: Sequence[Output]) -> None:
+    wait_for_files(output.path / STAMP for output in outputs)
+    for output in outputs:
+        if not matches(output):
+            raise UserError(
+                f"the jobs ended, but {shown(output.path)} is not up to date.\n"
+                "Was a file edited during the run? Run it again."
             )
-            for index in range(split.parts)
-        ]
-
-    def join(self) -> None:
-        if (split := self.split) is None:
-            return
-        for whole in self.stale():
-            parts = [_part(whole, index, split.parts).path for index in range(split.parts)]
-            with atomic_dir(whole.path) as folder:
-                split.join(parts, folder)
-            write_stamp(whole)
-            shutil.rmtree(parts[0].parent)
 
 
-def _part(whole: Output, index: int, count: int) -> Output:
+def _part(task: Task, whole: Output, index: int) -> Output:
     """Parts are stamped too, so a killed run keeps those that it finished."""
+    if len(task.parts) == 1:
+        return whole
     parts = whole.path.with_name(f".{whole.path.name}.parts")
-    return whole._replace(path=parts / f"{index + 1}of{count}")
+    return whole._replace(path=parts / f"{index + 1}of{len(task.parts)}")
 
 
-class Queue(NamedTuple):
-    """A folder in which jobs claim tasks. Making a folder is atomic on network disks too."""
-
-    folder: Path
-
-    def work(self, tasks: Sequence[Task]) -> None:
-        for index, task in enumerate(tasks):
-            try:
-                (self.folder / f"{index}.taken").mkdir()
-            except FileExistsError:
-                continue
-            log.info("== %s", task.name)
-            task.run()
-            (self.folder / f"{index}.done").touch()
-
-    def skip(self, indices: Iterable[int]) -> None:
-        """Keep the jobs from tasks that need no work."""
-        for index in indices:
-            (self.folder / f"{index}.taken").mkdir()
-
-    def done(self) -> int:
-        return sum(name.endswith(".done") for name in os.listdir(self.folder))
+def _join(task: Task) -> None:
+    if task.join is None or len(task.parts) == 1:
+        return
+    for whole in task.outputs:
+        parts = [_part(task, whole, index).path for index in range(len(task.parts))]
+        with replacing(whole) as folder:
+            task.join(parts, folder)
+        shutil.rmtree(parts[0].parent)

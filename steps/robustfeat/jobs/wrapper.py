@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from robustfeat.errors import UserError
+from robustfeat.home import cache_root
 from robustfeat.jobs.job import ONE_THREAD, TAIL_LINES, Job
 from robustfeat.jobs.lifetime import process_group
 from robustfeat.jobs.local import POLL_SECONDS
@@ -107,13 +108,12 @@ def _plain_paths(jobs: Sequence[Job], log: Path) -> Iterator[tuple[Path, Path]]:
 
 def plain_folder() -> Path:
     """The user's cache by preference, since compute nodes seldom share a temporary folder."""
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "robustfeat"
-    for folder in (cache.resolve(), Path(tempfile.gettempdir()).resolve()):
+    for folder in (cache_root().resolve(), Path(tempfile.gettempdir()).resolve()):
         if PLAIN.fullmatch(str(folder)):
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
                 return folder
     raise UserError(
         "Kaldi's job wrappers cannot take a path with blanks or special characters.\n"
-        "Set XDG_CACHE_HOME to a folder with a plain name that the compute nodes can see."
+        "Set ROBUSTFEAT_CACHE to a folder with a plain name that the compute nodes can see."
     )

@@ -1,16 +1,22 @@
-"""Which code each kind of output comes from."""
+"""Which code each kind of output comes from, and when that cannot be known."""
 
-import hashlib
 import inspect
+import os
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from robustfeat.engines.contract import Engine
 from robustfeat.frontend.step import Step
+from robustfeat.frontend.steps.command import Command
+from robustfeat.frontend.steps.pretrained import SpeechEncoder
+from robustfeat.jobs.contents import files_digest, has_pipes
 from robustfeat.jobs.sources import module_file, source_digest
+from robustfeat.jobs.stamps import digest
 
-_MOST_BYTES_READ = 64 << 20
+A_PIPE = "a command in wav.scp"
+_SOURCED = re.compile(r'\. "\$\(dirname .*\)/([\w.-]+)"')
 
 
 def code_of(*modules: str) -> str:
@@ -18,23 +24,38 @@ def code_of(*modules: str) -> str:
 
 
 def code_of_steps(steps: Iterable[Step]) -> str:
-    """The modules that define these steps, the code that runs them, and the files they read."""
-    steps = list(steps)
+    """The modules that define these steps, the code that runs them, and the files they read.
+
+    Those that `unseen_in` names are left out, since their outputs are never reused.
+    """
+    steps = [step for step in steps if not unseen_in([step])]
     files = sorted({Path(inspect.getfile(type(step))) for step in steps})
     code = source_digest(module_file("robustfeat.frontend.fitting"), *files)
     return code + "".join(data_digest(file) for step in steps for file in step.data_files())
 
 
+def unseen_in(steps: Iterable[Step] = (), data: Iterable[Path] = ()) -> str:
+    """Names the first of these steps or data directories whose result no digest can foresee."""
+    for step in steps:
+        is_users = not type(step).__module__.startswith("robustfeat.")
+        from_a_folder = isinstance(step, SpeechEncoder) and Path(step.model).expanduser().is_dir()
+        if is_users or from_a_folder or isinstance(step, Command):
+            return f"the step '{step.name.rpartition(os.sep)[2]}'"
+    return A_PIPE if any(map(has_pipes, data)) else ""
+
+
 @cache
 def data_digest(file: Path) -> str:
-    """Of a large file, such as an encoder's, only the size and time: each job asks for this."""
-    try:
-        status = file.stat()
-        if status.st_size > _MOST_BYTES_READ:
-            return f"{status.st_size}:{status.st_mtime_ns}"
-        return hashlib.sha256(file.read_bytes()).hexdigest()
-    except OSError:
-        return "missing"  # the step itself says what is wrong
+    return files_digest(file.parent, [file.name]) if file.is_file() else "missing"
+
+
+def script_digest(script: Path) -> str:
+    """Covers a step's script and those beside it that it sources. Comments do not count."""
+    text = script.read_text(encoding="utf-8", errors="replace")
+    lines = [line.partition("  # ")[0].strip() for line in text.splitlines()]
+    lines = [line for line in lines if line and not line.startswith("#")]
+    sourced = [script.with_name(m[1]) for line in lines if (m := _SOURCED.fullmatch(line))]
+    return digest([lines, [script_digest(file) for file in sourced if file.is_file()]])
 
 
 @cache  # Kaldi must be run to learn its version

@@ -16,7 +16,7 @@ from robustfeat.frontend.system import System
 
 log = logging.getLogger(__name__)
 
-TORCH, TRANSFORMERS = "torch>=2.2", "transformers>=4.40"  # the `whisper` extra in pyproject.toml
+TORCH, TRANSFORMERS = "torch>=2.6", "transformers>=5.0"  # the `whisper` extra in pyproject.toml
 _SHOWN_LINES = 8
 
 

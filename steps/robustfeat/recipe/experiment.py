@@ -13,25 +13,32 @@ from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.engines.select import ENGINES
 from robustfeat.errors import UserError, suggest
 from robustfeat.frontend.denoiser import choose_denoiser
-from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.system import System
-from robustfeat.home import recipe_root, shown
+from robustfeat.home import output_root, shown
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.yamlfile import convert
-from robustfeat.jobs.stamps import content_digest
-from robustfeat.recipe.folders import SystemFolder, check_folder_name, link, select_systems
-from robustfeat.recipe.options import Options
-from robustfeat.recipe.tri import TRI
-
-__all__ = ["BACKENDS", "TUNED", "Experiment", "check_folder_name", "data_root", "link", "shown"]
+from robustfeat.jobs.stamps import STAMP
+from robustfeat.recipe.folders import select_systems
+from robustfeat.recipe.options import TRI, Options
 
 TUNED = "gmm-tuned"
 BACKENDS = ("gmm", TUNED, *ON_ALIGNMENTS, *TRI)
 TRAINING_SETS = {"clean": "train", "multi": "train_multi"}
 
 
+def settled(options: Options) -> Options:
+    """The options with a corpus: the one named, or else the one that stage 1 last used."""
+    default = "synth" if fallback_mark(options).exists() else "digits"
+    return msgspec.structs.replace(options, corpus=options.corpus or default)
+
+
+def fallback_mark(options: Options) -> Path:
+    """Stage 1 leaves this file when it is offline, and takes `synth` in place of `digits`."""
+    return data_root(options) / (".fell_back" + "_quick" * options.quick)
+
+
 def data_root(options: Options) -> Path:
-    return Path(options.data_dir or recipe_root() / "data").resolve()
+    return Path(options.data_dir or output_root() / "data").resolve()
 
 
 class Experiment:
@@ -54,7 +61,6 @@ class Experiment:
         name = self.corpus.name + "_quick" * options.quick
         self.data = data_root(options) / name
         self.clean = self.data / "clean"
-        self.lang = self.data / "lang"
         name += f"_{options.backend}" * (options.backend != "gmm")
         name += f"_{options.training}" * (options.training != "clean")
         denoiser = choose_denoiser(options.denoise, options.strength)
@@ -62,8 +68,7 @@ class Experiment:
         variant = _strength_name(self.strength)
         self.denoised_data = self.data / f"denoised{variant}"
         name += f"_denoise{variant}" * options.denoise
-        self.root = Path(options.exp_dir or recipe_root() / "exp" / name).resolve()
-        self.shared = self.root / "shared"
+        self.root = Path(options.exp_dir or output_root() / "exp" / name).resolve()
         self.systems_root = self.root / "sweeps" / options.sweep if options.sweep else self.root
         if options.repeat > 1:
             self.systems_root = self.root / "repeats" / str(options.repeat)
@@ -87,7 +92,7 @@ class Experiment:
         if not self.options.denoise:
             return self
         named = re.fullmatch(r"(.+)_denoise[\d.]*", self.root.name)
-        root = self.root.with_name(named[1]) if named else self.shared / "plain"
+        root = self.root.with_name(named[1]) if named else self.root / "shared/plain"
         return Experiment(
             msgspec.structs.replace(self.options, denoise=False, strength=None, exp_dir=str(root))
         )
@@ -95,16 +100,9 @@ class Experiment:
     def folder(self, system: System) -> Path:
         return self.systems_root / system.name
 
-    def frontend(self, system: System) -> Frontend:
-        """The system with the state that stage 3 fitted."""
-        return SystemFolder(self.folder(system)).frontend
-
-    def digest(self, folder: Path) -> str | None:
-        """The content digest of an earlier step's output."""
-        return content_digest(folder)
-
     def check_root(self, claim: bool) -> None:
         """Refuse a folder that holds another kind of experiment: they cannot share a table."""
+        check_results_are_ours(self.root)
         file = self.root / "experiment.json"
         options = self.options
         kind: dict[str, object] = {
@@ -139,6 +137,18 @@ class Experiment:
                 f"{shown(self.root)} holds an experiment with {'; '.join(differences)}.\n"
                 "Pass another --exp-dir."
             )
+
+
+def check_results_are_ours(root: Path) -> None:
+    """In a folder that the recipe has not used, a file with the name of a table is the user's."""
+    signs = ("results.json", "experiment.json", f"report_files/{STAMP}")
+    if not any((root / name).exists() for name in signs):
+        for name in ("RESULTS.md", "results.csv", "report.html", "report_files"):
+            if (root / name).exists():
+                raise UserError(
+                    f"{shown(root / name)} is not from the recipe, and would be replaced.\n"
+                    "Move it away, or name another experiment's folder."
+                )
 
 
 def _strength_name(strength: float | None) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
 from robustfeat.home import recipe_root, shown
+from robustfeat.io.feature_dir import read_rate
 from robustfeat.jobs.contents import is_data_directory
 from robustfeat.jobs.stamps import folder_digest, outdated, read_stamp
 
 STATICS = Path("shared", "features")  # under an experiment: one copy of each kind of statics
-_RESERVED = ("log", "shared", "sweeps", "report_files")  # folders beside the systems'
+_RESERVED = ("log", "shared", "sweeps", "repeats", "report_files")  # beside the systems' folders
 
 
 class SystemFolder:
@@ -27,6 +28,9 @@ class SystemFolder:
 
     def __init__(self, path: Path) -> None:
         self.path, self.name = path, path.name
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _opened_once, (self.path,)
 
     @cached_property
     def state_folder(self) -> Path:
@@ -40,11 +44,17 @@ class SystemFolder:
     def frontend(self) -> Frontend:
         return Frontend(self.state.system, self.state)
 
+    @property
+    def statics_name(self) -> str:
+        """Equal for any two systems that compute the same statics."""
+        return f"{self.frontend.key('features')}-{self.state.sample_rate}"
+
     @cached_property
     def statics_root(self) -> Path:
         """Where `feats` leads. Systems whose statics are the same lead to one folder."""
         link = self.path / "feats"
-        if link.is_symlink() and link.resolve().name != self.frontend.key("features"):
+        names = self.statics_name, self.frontend.key("features")  # as stored without the rate
+        if link.is_symlink() and link.resolve().name not in names:
             raise stale_input(link, "out of date", "fit.sh")
         return link.resolve()
 
@@ -55,7 +65,7 @@ class SystemFolder:
         return shared.parents[1] if shared.parts[-2:] == STATICS.parts else self.path.parent
 
     def statics(self, data: Path) -> Path:
-        return require(self.statics_root / data.name, "make_features.sh", data)
+        return self._at_our_rate(self.statics_root / data.name, "make_features.sh", data)
 
     def cmvn(self, data: Path) -> Path:
         return require(self.path / "cmvn" / data.name, "compute_reliable_cmvn.sh", data)
@@ -64,11 +74,25 @@ class SystemFolder:
         """All that a set's finished features come from."""
         return [self.state_folder, self.statics(data), self.cmvn(data), data]
 
-    def model(self) -> Path:
-        return require(self.path / "model", "train_model.sh")
+    def model(self, step: str = "train_model.sh") -> Path:
+        return self._at_our_rate(self.path / "model", step)
 
     def hypotheses(self, data: Path) -> Path:
         return require(self.path / "decode" / data.name, "decode_sets.sh", data)
+
+    def _at_our_rate(self, folder: Path, step: str, data: Path | None = None) -> Path:
+        """It may have been copied from a system whose features mean something else."""
+        rate = read_rate(require(folder, step, data))
+        if rate not in (None, ours := self.state.sample_rate):
+            problem = f"for audio of {rate} Hz, but {shown(self.state_folder)} is for {ours} Hz"
+            raise stale_input(folder, problem, step)
+        return folder
+
+
+@cache
+def _opened_once(path: Path) -> SystemFolder:
+    """A job reads a system's state once for all its tasks."""
+    return SystemFolder(path)
 
 
 class Folders(NamedTuple):
@@ -103,6 +127,14 @@ def check_data_directory(path: Path) -> Path:
     return path
 
 
+def check_parent_folder(path: Path, wanted: str) -> Path:
+    """A folder to write into. Where a pattern gave the arguments, the last is one more input."""
+    if is_data_directory(path) or (path / "state").is_dir():
+        kind = "a data directory" if is_data_directory(path) else "a system's folder"
+        raise UserError(f"{shown(path)} is {kind}.\nThe last argument must be {wanted}.")
+    return path
+
+
 def check_distinct_names(folders: Sequence[Path]) -> None:
     first: dict[str, Path] = {}
     for path in folders:
@@ -132,14 +164,14 @@ def require(folder: Path, step: str, data: Path | None = None) -> Path:
 
 
 def stale_input(folder: Path, problem: str, step: str) -> UserError:
-    """Names the step to run, and the last stage that calls it."""
+    """Names the step to run, and the first stage that calls it."""
     scripts = sorted(recipe_root().glob("local/0[1-7]_*.sh"))
     stages = [s.name[1] for s in scripts if f"steps/{step}" in s.read_text(errors="replace")]
     advice = f"Run steps/{step} first."
     if stages:
         advice = (
-            f"steps/{step} writes it. Run stage {stages[-1]} first: "
-            f"./run.sh --stage {stages[-1]}, with the same options."
+            f"steps/{step} writes it. Run stage {stages[0]} first: "
+            f"./run.sh --stage {stages[0]}, with the same options."
         )
     return UserError(f"{shown(folder)} is {problem}.\n{advice}")
 

@@ -8,6 +8,11 @@ from robustfeat.errors import UserError
 from robustfeat.home import RECIPE_FILES, bundled_root
 from robustfeat.io.atomic import atomic_file
 
+_LAUNCHER = """#!/bin/sh
+export ROBUSTFEAT_ROOT="${{ROBUSTFEAT_ROOT:-$(CDPATH='' cd -- "${{0%/*}}/.." && pwd)}}"
+exec {python} -m robustfeat "$@"
+"""
+
 
 def lay_out(folder: Path) -> None:
     """Write the files that are missing. One that the user has changed stops it before it starts."""
@@ -17,14 +22,17 @@ def lay_out(folder: Path) -> None:
         for pattern in RECIPE_FILES
         for file in sorted(source.glob(pattern))
     }
-    if changed := [str(p) for p, text in files.items() if p.exists() and p.read_bytes() != text]:
+    changed = [str(p) for p, text in files.items() if p.exists() and p.read_bytes() != text]
+    launcher = folder / ".bin" / "robustfeat"
+    if launcher.exists() and b' -m robustfeat "$@"' not in launcher.read_bytes():
+        changed.append(str(launcher))
+    if changed:
         raise UserError(
             f"these files exist and would be overwritten: {', '.join(changed)}.\n"
             "Move them aside, or name a new folder."
         )
     # So that the recipe finds this installation even where its environment is not activated.
-    launcher = f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m robustfeat "$@"\n'
-    files[folder / ".bin" / "robustfeat"] = launcher.encode()
+    files[launcher] = _LAUNCHER.format(python=shlex.quote(sys.executable)).encode()
     for path, text in files.items():
         with atomic_file(path, "wb") as file:
             file.write(text)

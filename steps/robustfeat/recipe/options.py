@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+TRI = ("tri", "tri-sat")  # the back ends that run the steps in steps/tri
+
 
 class Options(Struct, frozen=True, kw_only=True):
     corpus: str = ""  # empty: digits, or synth where its data cannot be reached

@@ -1,20 +1,23 @@
 """Hypotheses from another recogniser, scored into an experiment's tables."""
 
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import msgspec
 
 from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import check_name
-from robustfeat.io.atomic import atomic_dir
+from robustfeat.home import shown
 from robustfeat.io.textfile import list_ids, read_transcripts, write_table
 from robustfeat.jobs.lock import locked
-from robustfeat.recipe.default_corpus import settled
-from robustfeat.recipe.experiment import Experiment, check_folder_name, shown
+from robustfeat.recipe.experiment import Experiment, settled
+from robustfeat.recipe.folders import check_folder_name
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import OUTSIDE, add_results, describe_run
-from robustfeat.recipe.settings import check_sets
+from robustfeat.recipe.stage_inputs import check_sets
 from robustfeat.recipe.steps.scores import conditions
+from robustfeat.scoring.results import read_results
 from robustfeat.scoring.score import score_system
 
 _PLACES = ("{}", "{}.txt", "{}/text", "{}/hyp.txt")
@@ -29,11 +32,9 @@ def score_outside(options: Options, name: str, source: Path) -> None:
     with locked(exp.root):
         check_sets(exp)
         exp.check_root(claim=True)
-        if (folder / "state").exists():
-            raise UserError(
-                f"{shown(folder)} belongs to a system of the recipe. Use another --name."
-            )
-        with atomic_dir(folder) as staging:
+        _check_name_is_free(folder)
+        with TemporaryDirectory() as temporary:
+            staging = Path(temporary, name)
             for test, file in files.items():
                 lines = {utt: " ".join(words) for utt, words in read_transcripts(file).items()}
                 write_table(staging / "decode" / test / "hyp.txt", lines)
@@ -46,8 +47,23 @@ def score_outside(options: Options, name: str, source: Path) -> None:
                 options.normalise_unicode,
                 options.characters,
             )
+            shutil.copytree(staging, folder, dirs_exist_ok=True)  # any other file there stays
         result = msgspec.structs.replace(result, definition={OUTSIDE: True})
         add_results(exp, describe_run(exp, OUTSIDE, ""), {name: result})
+
+
+def _check_name_is_free(folder: Path) -> None:
+    """Only what an earlier call wrote under this name may be replaced."""
+    if (folder / "state").exists():
+        raise UserError(f"{shown(folder)} belongs to a system of the recipe. Use another --name.")
+    tables = folder.parent.glob("results*.json")
+    if any((folder / name).exists() for name in ("decode", "errors")) and not any(
+        folder.name in read_results(file).systems for file in tables
+    ):
+        raise UserError(
+            f"{shown(folder)} holds files that `robustfeat score` did not write.\n"
+            "Use another --name."
+        )
 
 
 def _find(source: Path, tests: list[str]) -> dict[str, Path]:

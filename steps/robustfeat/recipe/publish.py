@@ -1,14 +1,17 @@
 """Scored systems join the tables of an experiment."""
 
 import logging
+import shutil
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Annotated
 
 from msgspec.structs import replace
 
 import robustfeat
 from robustfeat.corpora.config import load_corpus
+from robustfeat.corpora.own import has_pipes
 from robustfeat.corpora.prepare import checksums, protocol_identity
 from robustfeat.corpora.schema import Corpus
 from robustfeat.engines.config import ModelConfig
@@ -16,14 +19,23 @@ from robustfeat.errors import UserError
 from robustfeat.frontend.denoiser import choose_denoiser
 from robustfeat.home import shown
 from robustfeat.io.yamlfile import convert
-from robustfeat.jobs.stamps import digest
+from robustfeat.jobs.stamps import digest, outdated
 from robustfeat.recipe.development import Tuned, development_table
-from robustfeat.recipe.experiment import Experiment
-from robustfeat.recipe.folders import Folders, SystemFolder
+from robustfeat.recipe.experiment import Experiment, check_results_are_ours
+from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.repeats import result_with_repeats
 from robustfeat.recipe.report import write_html
 from robustfeat.recipe.steps.decoding import Decoded, tuning_folder
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.steps.step import (
+    Argument,
+    ExperimentFolder,
+    Strength,
+    SystemsAndAnySets,
+    TunedOn,
+    Work,
+    flag,
+    positive,
+)
 from robustfeat.scoring.publish import print_results, publish
 from robustfeat.scoring.results import Results, SystemResult, read_results
 from robustfeat.scoring.table import to_text
@@ -35,19 +47,29 @@ _LIBRARIES = ("numpy", "scipy", "soundfile", "soxr")  # those that can move a nu
 
 
 def report(
-    corpus: str,
-    quick: bool,
-    backend: str,
-    training: str,
-    tuned_on: str,
-    report_audio: bool,
-    folders: Folders,
-    exp: Path,
-    denoise: bool = False,
-    strength: float | None = None,
-    repeats: int = 1,
+    folders: SystemsAndAnySets,
+    exp: ExperimentFolder,
+    *,
+    corpus: Annotated[str, Argument("whose name, credits and checksums the results carry")],
+    quick: Annotated[bool, flag("mark the results as those of a quick run")],
+    backend: Annotated[str, Argument("for the tables' headings", default="gmm")],
+    training: Annotated[str, Argument("for the tables' headings", default="clean")],
+    denoise: Annotated[bool, flag("mark the results as those of enhanced sets")],
+    strength: Strength,
+    tuned_on: TunedOn,
+    report_audio: Annotated[bool, flag("put a licensed or user's corpus's audio in the report")],
+    repeats: Annotated[
+        int, Argument("with K, also read repeats/2 to repeats/K beside each system", positive, "1")
+    ],
 ) -> Work:
-    """With no test set, only the table of the development set is printed."""
+    """Print the scored systems' tables, and add them to an experiment's results.
+
+    Usage: steps/report.sh [options] <system-dir>... [<data-dir>...] <exp-dir>
+     e.g.: steps/report.sh --corpus digits exp/digits/cmvn data/digits/test_* exp/digits
+
+    Reads <system-dir>/errors. Writes <exp-dir>/{RESULTS.md,results.csv,results.json,report.html}.
+    Given no data directory, it only prints the WER on the development set.
+    """
     denoiser = choose_denoiser(denoise, strength)
 
     def write() -> None:
@@ -60,7 +82,7 @@ def report(
         if decoded:
             systems = {s.name: result_with_repeats(s, backend, repeats) for s in folders.systems}
             run = _with_unit(run, systems.values())
-            _add(exp, run, systems, folders.sets, report_audio)
+            _add(exp, source, run, systems, folders.sets, report_audio)
         else:
             tuned = {s.name: Tuned.read(f) for s, f in zip(folders.systems, tunings, strict=True)}
             run = _with_unit(run, tuned.values())
@@ -140,17 +162,19 @@ def _describe(
 
 def add_results(exp: Experiment, run: Results, systems: dict[str, SystemResult]) -> None:
     tests = [exp.data / test.name for test in exp.tests]
-    _add(exp.root, run, systems, tests, exp.options.report_audio)
+    _add(exp.root, exp.corpus, run, systems, tests, exp.options.report_audio)
 
 
 def _add(
     root: Path,
+    corpus: Corpus | None,
     run: Results,
     systems: dict[str, SystemResult],
     tests: Sequence[Path],
     with_audio: bool,
 ) -> None:
     """Add to results.json. Earlier results that were measured differently move aside."""
+    check_results_are_ours(root)
     file = root / "results.json"
     if file.exists():
         earlier = read_results(file)
@@ -159,12 +183,18 @@ def _add(
         elif earlier.engine == OUTSIDE:
             earlier = replace(earlier, engine=run.engine)
         fields = ("engine", "protocol", "checksums", "characters", "strength")
-        if changed := [name for name in fields if getattr(earlier, name) != getattr(run, name)]:
+        changed = [name for name in fields if getattr(earlier, name) != getattr(run, name)]
+        kept = {} if changed else earlier.systems
+        if corpus and has_pipes(corpus):  # its checksums cannot tell that the audio changed
+            kept = {
+                n: r for n, r in kept.items() if n in systems or not outdated(root / n / "errors")
+            }
+        if changed or len(kept) < len(earlier.systems):
             backup = file.with_name(f"results.{earlier.engine}.{digest(earlier)[:8]}.json")
-            file.rename(backup)
-            log.warning("the earlier results differ in %s: moved to %s", changed[0], shown(backup))
-        else:
-            run = replace(run, systems=earlier.systems)
+            shutil.copyfile(file, backup)
+            differ = changed[0] if changed else "their audio"
+            log.warning("the earlier results differ in %s: moved to %s", differ, shown(backup))
+        run = replace(run, systems=kept)
     results = replace(run, systems=dict(sorted((run.systems | systems).items())))
     publish(results, root)
     write_html(root, results, tests, with_audio)

@@ -16,9 +16,9 @@ from robustfeat.frontend.utterances import utterances
 from robustfeat.io.audio import FULL_SCALE, Audio, AudioOptions
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_transcripts
-from robustfeat.jobs.stamps import Output, is_current, write_stamp
+from robustfeat.jobs.stamps import Output, is_current, new_stamp, save_stamp
 from robustfeat.recipe.code import code_of
-from robustfeat.recipe.denoised.originals import original_of
+from robustfeat.recipe.steps.denoising import original_of
 from robustfeat.recipe.steps.features import audio_at
 from robustfeat.scoring.counts import Matching
 from robustfeat.scoring.results import Results
@@ -44,7 +44,7 @@ def write_html(root: Path, results: Results, tests: Sequence[Path], with_audio: 
     write_report(
         results, root, list(_examples(root, results, tests)), sweeps, licensed_audio=with_audio
     )
-    write_stamp(output)
+    save_stamp(new_stamp(output, output.path), output.path)
 
 
 def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["Example"]:

@@ -11,10 +11,10 @@ from msgspec.structs import replace
 
 from robustfeat.frontend.catalogue import FORMAT, Catalogue
 from robustfeat.frontend.overrides import with_value
+from robustfeat.home import shown
 from robustfeat.io.atomic import atomic_file
-from robustfeat.recipe.default_corpus import settled
 from robustfeat.recipe.development import Tuned
-from robustfeat.recipe.experiment import Experiment, shown
+from robustfeat.recipe.experiment import Experiment, settled
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import describe_run, engine_used

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -16,100 +16,107 @@ from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.utterances import utterances
 from robustfeat.home import shown
-from robustfeat.io.ark import ark_writer
+from robustfeat.io.feature_dir import feature_writer, join_feature_dirs, read_stored
 from robustfeat.jobs.stamps import Output
-from robustfeat.jobs.tasks import Staging
-from robustfeat.recipe.code import code_of_steps
-from robustfeat.recipe.folders import Folders, SystemFolder
+from robustfeat.jobs.tasks import Staging, Task
+from robustfeat.recipe.code import code_of_steps, unseen_in
+from robustfeat.recipe.folders import Folders, SystemFolder, stale_input
 from robustfeat.recipe.steps.features import audio_at, groups
 from robustfeat.recipe.steps.kept_frames import Kept, set_labels, summarise
-from robustfeat.recipe.steps.set_parts import Part, count_parts, join_tables, read_part, set_task
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.steps.shares import Share, share_out
+from robustfeat.recipe.steps.step import Nj, NoPipes, SystemsAndSets, Work
 
 log = logging.getLogger(__name__)
 
 
-def compute_reliable_cmvn(folders: Folders, no_pipes: bool, nj: int) -> Work:
+def compute_reliable_cmvn(folders: SystemsAndSets, *, no_pipes: NoPipes, nj: Nj) -> Work:
+    """Choose each utterance's reliable frames, and compute CMVN statistics from them.
+
+    Usage: steps/compute_reliable_cmvn.sh [options] <system-dir>... <data-dir>...
+     e.g.: steps/compute_reliable_cmvn.sh exp/digits/rcmvn data/digits/{train,dev}
+
+    Reads the audio and <system-dir>/feats/<set>. Writes <system-dir>/cmvn/<set>/{cmvn,reliability}
+    as ark and scp, and `weights` for weighted decoding. A system without CMVN gets statistics that
+    change nothing. `robustfeat finished-feats` then gives the features that a model takes.
+    """
     tasks = []
     for group in groups(folders.systems):
         per_speaker = any(getattr(s.state.system.cmvn, "per", None) == "speaker" for s in group)
-        for data, parts in count_parts(folders.sets, nj).items():
+        for data, shares in share_out(folders.sets, nj, per_speaker).items():
             systems = {system.path / "cmvn" / data.name: system for system in group}
-            outputs = [_output(system, data, path) for path, system in systems.items()]
-            make = partial(_write, data, systems, no_pipes)
-            tasks.append(set_task(data.name, outputs, make, _join, parts, per_speaker))
+            piped = unseen_in(data=[data])
+            outputs = [_output(system, data, path, piped) for path, system in systems.items()]
+            parts = [partial(_write, share, systems, no_pipes) for share in shares]
+            tasks.append(Task(data.name, outputs, parts, _join))
     return Work.on(folders.systems, tasks, partial(report_kept, folders))
 
 
-def _output(system: SystemFolder, data: Path, path: Path) -> Output:
-    parts = system.state.system.parts
+def _output(system: SystemFolder, data: Path, path: Path, piped: str) -> Output:
+    steps = system.state.system.parts["cmvn"] + system.state.system.parts["decode"]
     sources = [system.state_folder, system.statics(data), data]
-    code = code_of_steps(parts["cmvn"] + parts["decode"])
-    return Output(path, None, code, sources, "compute_reliable_cmvn.sh")
+    return Output(path, None, code_of_steps(steps), sources, unseen=unseen_in(steps) or piped)
 
 
 class _Statistics:
-    """One system's tables for one set."""
+    """One system's tables for one share of a set."""
 
     def __init__(
-        self, frontend: Frontend, statics: Iterator[tuple[str, Array]], out: Path, stack: ExitStack
+        self, frontend: Frontend, statics: Path, share: Share, out: Path, stack: ExitStack
     ) -> None:
-        def writer(name: str) -> Callable[[str, Array], None]:
-            return stack.enter_context(ark_writer(out / f"{name}.ark", out / f"{name}.scp"))
-
+        archives = ["cmvn", "reliability", *["weights"] * bool(frontend.system.weights)]
+        self.write = stack.enter_context(feature_writer(out, archives)).array
         self.frontend = frontend
-        self.statics = statics
-        self.write_stats = writer("cmvn")
-        self.write_reliability = writer("reliability")
-        self.write_weights = writer("weights") if frontend.system.weights else None
+        self.folder = statics
+        self.statics = read_stored(statics / "feats.ark", share.utterances)
         self.owners: dict[str, str] = {}  # of utterances whose statistics are their speaker's
         self.sums: dict[str, Array] = defaultdict(lambda: np.zeros(()))
         self.kept = Kept()
 
     def add(self, utt: str, speaker: str, utterance: Utterance) -> None:
-        _, statics = next(self.statics)
+        stored, statics = next(self.statics, ("", np.empty(0)))
+        if (stored, len(statics)) != (utt, self.frontend.num_frames(utterance)):
+            raise stale_input(self.folder, f"from other audio of {utt}", "make_features.sh")
         selection, cmvn = self.frontend.select(utterance), self.frontend.system.cmvn
         self.kept.add(selection)
         reliability = self.frontend.reliability(utterance, statics, selection.keep)
-        self.write_reliability(utt, reliability)
-        if self.write_weights and (weights := self.frontend.weights(utterance)) is not None:
-            self.write_weights(utt, weights)
+        self.write("reliability", utt, reliability)
+        if (weights := self.frontend.weights(utterance)) is not None:
+            self.write("weights", utt, weights)
         if cmvn is None:
-            self.write_stats(utt, neutral_stats(statics.shape[1]))
+            self.write("cmvn", utt, neutral_stats(statics.shape[1]))
         elif cmvn.per == "utterance":
-            self.write_stats(utt, cmvn_stats(statics, reliability))
+            self.write("cmvn", utt, cmvn_stats(statics, reliability))
         else:
             self.owners[utt] = speaker
             self.sums[speaker] = self.sums[speaker] + cmvn_stats(statics, reliability)
 
     def finish(self, out: Path) -> None:
         for utt, speaker in self.owners.items():
-            self.write_stats(utt, self.sums[speaker])
+            self.write("cmvn", utt, self.sums[speaker])
         self.kept.save(out)
 
 
 def _write(
-    data: Path, systems: dict[Path, SystemFolder], no_pipes: bool, part: Part, staging: Staging
+    share: Share, systems: dict[Path, SystemFolder], no_pipes: bool, staging: Staging
 ) -> None:
-    chosen, active = part.of(data), [systems[path] for path in staging]
-    utts = chosen.utterances if part.parts > 1 else None
+    data, active = share.read(), [systems[path] for path in staging]
     frontends = sharing(system.frontend for system in active)
     with ExitStack() as stack:
-        tables = {}
-        for system, frontend, out in zip(active, frontends, staging.values(), strict=True):
-            statics = read_part(system.statics(data) / "feats.ark", utts)
-            tables[out] = _Statistics(frontend, statics, out, stack)
-        audio = audio_at(active[0].state.sample_rate, chosen, no_pipes)
+        tables = {
+            out: _Statistics(frontend, system.statics(share.folder), share, out, stack)
+            for system, frontend, out in zip(active, frontends, staging.values(), strict=True)
+        }
+        audio = audio_at(active[0].state.sample_rate, data, no_pipes)
         for utt, utterance in utterances(audio, (), frontends[0].system.framing):
             for table in tables.values():
-                table.add(utt, chosen.utt2spk[utt], utterance)
+                table.add(utt, data.utt2spk[utt], utterance)
         for out, table in tables.items():
             table.finish(out)
-            log.info("%s, %s: %s", table.frontend.system.name, data.name, table.kept)
+            log.info("%s, %s: %s", table.frontend.system.name, share.folder.name, table.kept)
 
 
 def _join(parts: Sequence[Path], out: Path) -> None:
-    join_tables(parts, out)
+    join_feature_dirs(parts, out)
     Kept.total(map(Kept.read, parts)).save(out)
 
 

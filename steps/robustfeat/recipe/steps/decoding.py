@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Annotated
 
 import msgspec
 
@@ -13,20 +14,41 @@ from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.errors import UserError
 from robustfeat.home import shown
-from robustfeat.io.textfile import read_transcripts, write_table
+from robustfeat.io.textfile import read_table, read_transcripts, write_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
-from robustfeat.recipe.code import code_of, code_of_recogniser, code_of_steps
+from robustfeat.recipe.code import code_of, code_of_recogniser
 from robustfeat.recipe.development import Tuned, count_by_condition
-from robustfeat.recipe.folders import Folders, SystemFolder, require
+from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.model_options import model_config
+from robustfeat.recipe.options import TRI
 from robustfeat.recipe.steps.backend import model_folders, read_scorer
+from robustfeat.recipe.steps.engine_option import EngineOption
+from robustfeat.recipe.steps.finished_features import from_finished_features
+from robustfeat.recipe.steps.left_out import tell_of_left_out
 from robustfeat.recipe.steps.recognition import likelihoods, tune_on
-from robustfeat.recipe.steps.set_parts import Part, count_parts, join_tables, set_task
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.steps.shares import Share, share_out
+from robustfeat.recipe.steps.step import (
+    Argument,
+    Characters,
+    Nj,
+    Systems,
+    SystemsAndSets,
+    Transcribed,
+    TunedOn,
+    Work,
+    one_of,
+    optional,
+)
 from robustfeat.scoring.counts import Matching
 
 _SETTING = "setting.json"
+
+Backend = Annotated[
+    str, one_of("the acoustic model: gmm, tied or hybrid", "gmm", "gmm-tuned", *ON_ALIGNMENTS, *TRI)
+]
+Penalty = Annotated[float | None, optional("for each word, in nats; left out: tuning's", float)]
+LmWeight = Annotated[float | None, optional("left out: tuning's", float)]
 
 
 class Decoded(msgspec.Struct, frozen=True):
@@ -52,42 +74,68 @@ def tuning_folder(system: SystemFolder, name: str) -> Path:
 
 
 def tune(
-    engine: Engine,
-    backend: str,
-    model: str,
-    dev: Path,
-    systems: Sequence[SystemFolder],
-    characters: bool = False,
+    dev: Transcribed,
+    systems: Systems,
+    *,
+    engine: EngineOption,
+    backend: Backend,
+    model: Annotated[
+        str, Argument("a corpus's `model:`, whose grammar decides the grid; left out: the model's")
+    ],
+    characters: Characters,
 ) -> Work:
+    """Choose each system's insertion penalty and LM weight on a development set.
+
+    Usage: steps/tune.sh [options] <data-dir> <system-dir>...
+     e.g.: steps/tune.sh data/digits/dev exp/digits/{mfcc,cmvn}
+
+    Writes <system-dir>/decode/<set>/tuning.json, with every setting tried, and hyp.txt at the best.
+    """
     tasks = []
     for system in systems:
         config = model_config(model, system.model())
         settings = [config.grammar, "characters"] if characters else config.grammar
-        output = _output(engine, backend, system, dev, settings, [], "tune.sh")
-        make = partial(_tune, engine, backend, config, characters, dev, system)
+        output = _output(engine.engine, backend, system, dev, settings, [])
+        make = partial(_tune, engine.engine, backend, config, characters, dev, system)
         tasks.append(Task.single(system.name, output, make))
-    return Work.on(systems, tasks)
+    return Work.on(systems, tasks, partial(tell_of_undecoded, systems, [dev]), engine.note)
 
 
 def decode_sets(
-    engine: Engine,
-    backend: str,
-    tuned_on: str,
-    penalty: float | None,
-    lm_weight: float | None,
-    folders: Folders,
-    nj: int,
+    folders: SystemsAndSets,
+    *,
+    engine: EngineOption,
+    backend: Backend,
+    tuned_on: TunedOn,
+    penalty: Penalty,
+    lm_weight: LmWeight,
+    nj: Nj,
 ) -> Work:
+    """Recognise each data directory with each system's model.
+
+    Usage: steps/decode_sets.sh [options] <system-dir>... <data-dir>...
+     e.g.: steps/decode_sets.sh exp/digits/cmvn data/digits/test_B_*
+
+    Reads <system-dir>/{feats,cmvn}/<set>. Writes <system-dir>/decode/<set>/hyp.txt, in the form of
+    Kaldi's `text`. With both --penalty and --lm-weight, steps/tune.sh need not have run.
+    """
     tasks = []
-    parts = count_parts(folders.sets, -(-nj // len(folders.systems)))
+    shares = share_out(folders.sets, -(-nj // len(folders.systems)))
+    name, version, _ = code_of_recogniser(engine.engine)
     for system in folders.systems:
         system.model()
         setting, tuning = chosen_setting(system, tuned_on, penalty, lm_weight, folders.sets)
+        how = engine.engine, backend, Decoded(name, version, setting)
         for data in folders.sets:
-            output = _output(engine, backend, system, data, setting, tuning, "decode_sets.sh")
-            make = partial(_decode, engine, backend, setting, data, system)
-            tasks.append(set_task(f"{system.name} {data.name}", [output], make, _join, parts[data]))
-    return Work.on(folders.systems, tasks)
+            output = _output(engine.engine, backend, system, data, setting, tuning)
+            parts = [partial(_decode, *how, system, share) for share in shares[data]]
+            tasks.append(Task(f"{system.name} {data.name}", [output], parts, _join))
+    return Work.on(folders.systems, tasks, partial(tell_of_undecoded, *folders))
+
+
+def tell_of_undecoded(systems: Sequence[SystemFolder], sets: Sequence[Path]) -> None:
+    tables = ((data, s.path / "decode" / data.name / "hyp.txt") for s in systems for data in sets)
+    tell_of_left_out(tables, "have no hypothesis")
 
 
 def chosen_setting(
@@ -122,13 +170,13 @@ def _output(
     data: Path,
     settings: object,
     tuning: list[Path],
-    step: str,
 ) -> Output:
     sources = [*system.feature_sources(data), *model_folders(system, backend), *tuning]
-    makers = [code_of_recogniser(engine), code_of_steps(system.state.system.post)]
+    makers: list[object] = [code_of_recogniser(engine)]
     if backend in ON_ALIGNMENTS:
         makers.append(code_of(f"engines.models.{backend}"))
-    return Output(system.path / "decode" / data.name, settings, makers, sources, step)
+    output = Output(system.path / "decode" / data.name, settings, makers, sources)
+    return from_finished_features(output, system)
 
 
 def _tune(
@@ -151,19 +199,11 @@ def _tune(
 
 
 def _decode(
-    engine: Engine,
-    backend: str,
-    setting: DecodeSetting,
-    data: Path,
-    system: SystemFolder,
-    part: Part,
-    staging: Staging,
+    engine: Engine, backend: str, how: Decoded, system: SystemFolder, share: Share, staging: Staging
 ) -> None:
-    utts = part.of(data).utterances if part.parts > 1 else None
-    table = likelihoods(system, data, read_scorer(system, backend), utts)
-    (hypotheses,) = engine.decode_likelihoods(system.model(), table, [setting])
-    name, version, _ = code_of_recogniser(engine)
-    write_hypotheses(hypotheses, Decoded(name, version, setting), *staging.values())
+    table = likelihoods(system, share.folder, read_scorer(system, backend), share.utterances)
+    (hypotheses,) = engine.decode_likelihoods(system.model(), table, [how.setting])
+    write_hypotheses(hypotheses, how, *staging.values())
 
 
 def write_hypotheses(hypotheses: Transcripts, how: Decoded, out: Path) -> None:
@@ -172,5 +212,6 @@ def write_hypotheses(hypotheses: Transcripts, how: Decoded, out: Path) -> None:
 
 
 def _join(parts: Sequence[Path], out: Path) -> None:
-    join_tables(parts, out)
+    lines = (line for part in parts for line in read_table(part / "hyp.txt").items())
+    write_table(out / "hyp.txt", dict(lines))
     shutil.copy(parts[0] / _SETTING, out)

@@ -9,16 +9,18 @@ from pathlib import Path
 
 from robustfeat.dsp.spectra.framing import Framing
 from robustfeat.frontend.batch import sharing
+from robustfeat.frontend.encoders import fetch_encoders
 from robustfeat.frontend.utterances import utterances
-from robustfeat.io.ark import ark_writer
 from robustfeat.io.audio import Audio, AudioOptions, resample
 from robustfeat.io.datadir import DataDir, warn_of_warps
+from robustfeat.io.feature_dir import feature_writer, join_feature_dirs
 from robustfeat.jobs.stamps import Output
-from robustfeat.jobs.tasks import Staging
-from robustfeat.recipe.code import code_of_steps
-from robustfeat.recipe.folders import Folders, SystemFolder
-from robustfeat.recipe.steps.set_parts import Part, count_parts, join_tables, set_task
-from robustfeat.recipe.steps.step import Work
+from robustfeat.jobs.tasks import Staging, Task
+from robustfeat.recipe.code import code_of_steps, unseen_in
+from robustfeat.recipe.folders import SystemFolder
+from robustfeat.recipe.steps.left_out import tell_of_left_out
+from robustfeat.recipe.steps.shares import Share, share_out
+from robustfeat.recipe.steps.step import Nj, NoPipes, SystemsAndSets, Work
 
 log = logging.getLogger(__name__)
 
@@ -51,37 +53,49 @@ def audio_at(rate: int, data: DataDir, no_pipes: bool) -> Iterator[tuple[str, Au
         yield utt, audio
 
 
-def make_features(folders: Folders, no_pipes: bool, nj: int) -> Work:
+def make_features(folders: SystemsAndSets, *, no_pipes: NoPipes, nj: Nj) -> Work:
+    """Compute each system's static features for each data directory.
+
+    Usage: steps/make_features.sh [options] <system-dir>... <data-dir>...
+     e.g.: steps/make_features.sh exp/digits/{mfcc,cmvn} data/digits/{train,dev}
+
+    Writes <system-dir>/feats/<set>/feats.{ark,scp}, where <set> is the data directory's name.
+    The audio is read once for all the systems, and resampled to the rate of their training set.
+    A large set is shared among the jobs.
+    """
     for data in folders.sets:
         warn_of_warps(data)
     owners = {system.statics_root: system for system in folders.systems}
-    tasks = []
+    fetch_encoders(system.state.system for system in owners.values())
+    tasks, tables = [], []
     for group in groups(owners.values()):
-        for data, parts in count_parts(folders.sets, nj).items():
+        for data, shares in share_out(folders.sets, nj).items():
             systems = {system.statics_root / data.name: system for system in group}
-            outputs = [_output(system, data, path) for path, system in systems.items()]
-            make = partial(_write, data, systems, no_pipes)
-            tasks.append(set_task(data.name, outputs, make, join_tables, parts))
-    return Work.on(folders.systems, tasks)
+            piped = unseen_in(data=[data])
+            outputs = [_output(system, data, path, piped) for path, system in systems.items()]
+            parts = [partial(_write, share, systems, no_pipes) for share in shares]
+            tasks.append(Task(data.name, outputs, parts, join_feature_dirs))
+            tables += [(data, path / "utt2dur") for path in systems]
+    after = partial(tell_of_left_out, tables, "are too short to have features")
+    return Work.on(folders.systems, tasks, after)
 
 
-def _output(system: SystemFolder, data: Path, path: Path) -> Output:
-    inputs = [system.frontend.key("features"), system.state.sample_rate]
-    code = code_of_steps(system.state.system.features)
-    return Output(path, inputs, code, [data], "make_features.sh")
+def _output(system: SystemFolder, data: Path, path: Path, piped: str) -> Output:
+    steps = system.state.system.features
+    unseen = unseen_in(steps) or piped
+    return Output(path, system.statics_name, code_of_steps(steps), [data], unseen=unseen)
 
 
 def _write(
-    data: Path, systems: dict[Path, SystemFolder], no_pipes: bool, part: Part, staging: Staging
+    share: Share, systems: dict[Path, SystemFolder], no_pipes: bool, staging: Staging
 ) -> None:
     active = sharing(systems[path].frontend for path in staging)
     steps = [step for frontend in active for step in frontend.system.features]
-    audio = audio_at(next(iter(systems.values())).state.sample_rate, part.of(data), no_pipes)
+    rate = next(iter(systems.values())).state.sample_rate
+    audio = audio_at(rate, share.read(), no_pipes)
     with ExitStack() as stack:
-        writers = [
-            stack.enter_context(ark_writer(out / "feats.ark", out / "feats.scp"))
-            for out in staging.values()
-        ]
+        writers = [stack.enter_context(feature_writer(out)) for out in staging.values()]
         for utt, utterance in utterances(audio, steps, active[0].system.framing):
-            for frontend, write in zip(active, writers, strict=True):
-                write(utt, frontend.statics(utterance))
+            seconds = len(utterance.samples) / rate
+            for frontend, writer in zip(active, writers, strict=True):
+                writer.features(utt, frontend.statics(utterance), seconds, rate)

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from robustfeat.dsp.arrays import Features
+from robustfeat.io.feature_dir import read_stored
+from robustfeat.jobs.stamps import Output
+from robustfeat.recipe.code import code_of_steps, unseen_in
 from robustfeat.recipe.folders import SystemFolder
-from robustfeat.recipe.steps.set_parts import read_part
 
 
 def finished_features(
@@ -15,6 +17,12 @@ def finished_features(
     files = [system.statics(data) / "feats.ark"]
     files += [system.cmvn(data) / name for name in ("cmvn.ark", "reliability.ark")]
     for (utt, statics), (_, stats), (_, reliability) in zip(
-        *(read_part(file, utts) for file in files), strict=True
+        *(read_stored(file, utts) for file in files), strict=True
     ):
         yield utt, system.frontend.finish(statics, stats, reliability > 0, system.state.sample_rate)
+
+
+def from_finished_features(output: Output, *systems: SystemFolder) -> Output:
+    """An output that reads them, and so also depends on the systems' `post` steps."""
+    steps = [step for system in systems for step in system.state.system.post]
+    return output._replace(maker=[output.maker, code_of_steps(steps)], unseen=unseen_in(steps))

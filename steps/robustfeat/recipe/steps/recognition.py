@@ -9,10 +9,10 @@ from robustfeat.engines.contract import Engine
 from robustfeat.engines.datatypes import Matrix, Transcripts
 from robustfeat.engines.models.backends import Scorer
 from robustfeat.engines.search.tuning import Tuning, tune
+from robustfeat.io.feature_dir import read_stored
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.finished_features import finished_features
-from robustfeat.recipe.steps.set_parts import read_part
 from robustfeat.scoring.counts import Matching, count_errors
 
 _KEPT_BYTES = 400 << 20  # of likelihoods; a larger development set is scored anew for each search
@@ -22,7 +22,7 @@ Table = Iterable[tuple[str, Matrix]]
 def likelihoods(
     system: SystemFolder, data: Path, scorer: Scorer, utts: Sequence[str] | None = None
 ) -> Iterator[tuple[str, Matrix]]:
-    stored = read_part(system.cmvn(data) / "weights.ark", utts)
+    stored = read_stored(system.cmvn(data) / "weights.ark", utts)
     weights = (matrix for _, matrix in stored) if system.state.system.weights else repeat(None)
     for utt, feats in finished_features(system, data, utts):
         yield utt, scorer.log_likelihoods(feats, next(weights))

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Annotated
 
 from robustfeat.errors import UserError
 from robustfeat.home import shown
@@ -17,21 +18,32 @@ from robustfeat.io.textfile import read_table, write_table
 from robustfeat.jobs.stamps import Output, folder_digest
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of
-from robustfeat.recipe.steps.data import check_replaceable
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.steps.step import Argument, Data, Folder, Work, positive
 
 SHARE_LEFT_OUT = 0.02
 
 
-def make_repeat_set(repeat: int, data: Path, out: Path) -> Work:
+def make_repeat_set(
+    data: Data,
+    out: Folder,
+    *,
+    repeat: Annotated[int, Argument("2 or more; the first training is on all", positive, "2")],
+) -> Work:
+    """Make the training set of a repeat: a data directory less 2% of its utterances.
+
+    Usage: steps/make_repeat_set.sh [options] <data-dir> <new-data-dir>
+     e.g.: steps/make_repeat_set.sh --repeat 3 data/digits/train data/digits/train_repeat3
+
+    The audio is not copied. <new-data-dir>/left_out lists the utterances, which depend only on
+    --repeat and on the set's ids and words.
+    """
     if repeat < 2:
         raise UserError(
             f"--repeat takes 2 or more, not {repeat}: the first training is on all data."
         )
     if out == data.resolve():
         raise UserError(f"{shown(out)} is the training set itself.\nName another folder.")
-    check_replaceable(out, "left_out")
-    output = Output(out, repeat, code_of("recipe.steps.repeat_sets"), [data], "make_repeat_set.sh")
+    output = Output(out, repeat, code_of("recipe.steps.repeat_sets"), [data], named=True)
     return Work([Task.single(out.name, output, partial(_write, repeat, data))], out.parent, None)
 
 

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Annotated
 
 import msgspec
 
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.schema import Corpus
-from robustfeat.errors import UserError
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of
 from robustfeat.recipe.development import Tuned
-from robustfeat.recipe.folders import Folders, SystemFolder, require
+from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.steps.decoding import Decoded
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.steps.step import Argument, Characters, SystemsAndSets, TunedOn, Work, flag
 from robustfeat.scoring.counts import Matching
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.score import Condition, score_system
@@ -27,15 +27,26 @@ _OWN_SETS = "own"  # the heading in the tables of the sets that the corpus does 
 
 
 def score(
-    corpus: str,
-    tuned_on: str,
-    ignore_case: bool,
-    folders: Folders,
-    normalise_unicode: bool = False,
-    characters: bool = False,
+    folders: SystemsAndSets,
+    *,
+    corpus: Annotated[
+        str, Argument("gives its sets their noise and SNR; others get a column each")
+    ],
+    tuned_on: TunedOn,
+    ignore_case: Annotated[bool, flag("score words that differ only in letter case as the same")],
+    normalise_unicode: Annotated[
+        bool, flag("score a composed letter as the same as the letter and a combining accent")
+    ],
+    characters: Characters,
 ) -> Work:
-    if not folders.sets:
-        raise UserError("no data directory is given, so there is nothing to score.")
+    """Count each system's errors on the test sets.
+
+    Usage: steps/score.sh [options] <system-dir>... <data-dir>...
+     e.g.: steps/score.sh --corpus digits exp/digits/cmvn data/digits/test_*
+
+    Reads <system-dir>/decode/<set>/hyp.txt. Writes the aligned errors to
+    <system-dir>/errors/<set>.txt, and the counts of all the sets to result.json beside them.
+    """
     cells = conditions(load_corpus(corpus) if corpus else None, folders.sets)
     matching = Matching(ignore_case, normalise_unicode, characters)
     tasks = []
@@ -45,9 +56,7 @@ def score(
         # Tuning and the model give the development WER, and what `gmm-tuned` chose.
         sources += [folder for folder in (tuning, system.path / "model") if folder.exists()]
         inputs = [[cell[:4] for cell in cells], asdict(matching)]
-        output = Output(
-            system.path / "errors", inputs, code_of("scoring.score"), sources, "score.sh"
-        )
+        output = Output(system.path / "errors", inputs, code_of("scoring.score"), sources)
         make = partial(_score, system, cells, tuning, matching)
         tasks.append(Task.single(system.name, output, make))
     return Work.on(folders.systems, tasks)

@@ -1,6 +1,5 @@
 """The LM weight and penalty from a development set's lattices, then each lattice's best path."""
 
-import subprocess
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -8,15 +7,29 @@ from pathlib import Path
 from robustfeat.engines.config import DecodeSetting
 from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.graphs.lang import read_symbols
-from robustfeat.engines.kaldi.kaldi_programs import environment, script_failure
+from robustfeat.engines.kaldi.kaldi_programs import run
 from robustfeat.engines.search.tuning import Axis, Tuning, search_axis
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.development import Tuned, count_by_condition
-from robustfeat.recipe.folders import Folders, SystemFolder, require
-from robustfeat.recipe.steps.decoding import Decoded, chosen_setting, write_hypotheses
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.folders import SystemFolder, require
+from robustfeat.recipe.steps.decoding import (
+    Decoded,
+    LmWeight,
+    Penalty,
+    chosen_setting,
+    tell_of_undecoded,
+    write_hypotheses,
+)
+from robustfeat.recipe.steps.step import (
+    Characters,
+    Systems,
+    SystemsAndSets,
+    Transcribed,
+    TunedOn,
+    Work,
+)
 from robustfeat.recipe.tri.lattices import LATTICES, graph_folder
 from robustfeat.recipe.tri.scripts import kaldi_version
 from robustfeat.scoring.counts import Matching, count_errors
@@ -26,26 +39,42 @@ LM_WEIGHT = Axis((*range(1, 21), 22, 24, 26, 28, 30, 33, 36, 40), 7, 17, 3)
 PENALTY = Axis((-4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16), 0, 1, 1)
 
 
-def tune(dev: Path, systems: Sequence[SystemFolder], characters: bool = False) -> Work:
+def tune(dev: Transcribed, systems: Systems, *, characters: Characters) -> Work:
+    """Choose each system's LM weight and insertion penalty on a development set's lattices.
+
+    Usage: steps/tri/tune.sh [options] <data-dir> <system-dir>...
+     e.g.: steps/tri/tune.sh data/an4/dev exp/an4_tri/cmvn
+
+    Tries the weights 7 to 17, each with Kaldi's penalties 0, 0.5 and 1, and goes on past an edge
+    that wins. Writes <system-dir>/decode/<set>/tuning.json, with every setting tried, and hyp.txt.
+    """
     settings = [LM_WEIGHT, PENALTY, *["characters"] * characters]
     tasks = []
     for system in systems:
-        output = _output(system, dev, settings, [], "tri/tune.sh")
+        output = _output(system, dev, settings, [])
         tasks.append(Task.single(system.name, output, partial(_tune, system, dev, characters)))
-    return Work.on(systems, tasks)
+    return Work.on(systems, tasks, partial(tell_of_undecoded, systems, [dev]))
 
 
 def best_paths(
-    tuned_on: str, penalty: float | None, lm_weight: float | None, folders: Folders
+    folders: SystemsAndSets, *, tuned_on: TunedOn, penalty: Penalty, lm_weight: LmWeight
 ) -> Work:
+    """Take the best word sequence from each lattice, at the setting that steps/tri/tune.sh chose.
+
+    Usage: steps/tri/best_paths.sh [options] <system-dir>... <data-dir>...
+     e.g.: steps/tri/best_paths.sh exp/an4_tri/cmvn data/an4/test_*
+
+    Reads <system-dir>/lattices/<set>. Writes <system-dir>/decode/<set>/hyp.txt, for steps/score.sh.
+    A penalty in nats is Kaldi's penalty times the LM weight.
+    """
     tasks = []
     for system in folders.systems:
         setting, tuning = chosen_setting(system, tuned_on, penalty, lm_weight, folders.sets)
         for data in folders.sets:
-            output = _output(system, data, setting, tuning, "tri/best_paths.sh")
+            output = _output(system, data, setting, tuning)
             make = partial(_write, system, data, setting)
             tasks.append(Task.single(f"{system.name} {data.name}", output, make))
-    return Work.on(folders.systems, tasks)
+    return Work.on(folders.systems, tasks, partial(tell_of_undecoded, *folders))
 
 
 def search_grid(errors_at: Callable[[DecodeSetting], int]) -> Tuning:
@@ -68,11 +97,9 @@ def _lattice_folder(system: SystemFolder, data: Path) -> Path:
     return require(system.path / "lattices" / data.name, "tri/make_lattices.sh", data)
 
 
-def _output(
-    system: SystemFolder, data: Path, settings: object, tuning: list[Path], step: str
-) -> Output:
+def _output(system: SystemFolder, data: Path, settings: object, tuning: list[Path]) -> Output:
     sources = [_lattice_folder(system, data), graph_folder(system), data, *tuning]
-    return Output(system.path / "decode" / data.name, settings, kaldi_version(), sources, step)
+    return Output(system.path / "decode" / data.name, settings, kaldi_version(), sources)
 
 
 def _tune(system: SystemFolder, dev: Path, characters: bool, out: Path) -> None:
@@ -102,19 +129,10 @@ def best_words(system: SystemFolder, folder: Path, setting: DecodeSetting) -> Tr
         f"gzip -dc {LATTICES} | lattice-add-penalty --word-ins-penalty={penalty / weight} "
         f"ark:- ark:- | lattice-best-path --acoustic-scale={1 / weight} ark:- ark,t:-"
     )
-    done = subprocess.run(
-        ["bash", "-o", "pipefail", "-c", pipe],
-        cwd=folder,
-        env=environment(),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        check=False,
-    )
-    if done.returncode:
-        raise script_failure("tri/best_paths.sh", done.stderr.decode(errors="replace").splitlines())
+    done = run(["bash", "-o", "pipefail", "-c", pipe], "tri/best_paths.sh", folder)
     words = _words(system.path / "model" / "words.txt")
     lines = (line.split() for line in done.stdout.splitlines())
-    return {utt.decode(): [words[int(word)] for word in ids] for utt, *ids in lines}
+    return {utt: [words[int(word)] for word in ids] for utt, *ids in lines}
 
 
 _words = cache(read_symbols)

@@ -4,26 +4,26 @@ import gzip
 import logging
 import shlex
 import shutil
-import subprocess
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Annotated
 
 from robustfeat.dsp.arrays import Features
-from robustfeat.engines.kaldi.kaldi_programs import environment, script_failure
+from robustfeat.engines.kaldi.kaldi_programs import run_script
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root, shown
 from robustfeat.io.ark import ark_writer
 from robustfeat.io.textfile import write_table
 from robustfeat.jobs.stamps import Output
-from robustfeat.jobs.tasks import Staging
-from robustfeat.recipe.code import code_of_steps
-from robustfeat.recipe.folders import Folders, SystemFolder, require
-from robustfeat.recipe.steps.finished_features import finished_features
-from robustfeat.recipe.steps.set_parts import Part, count_parts, set_task
-from robustfeat.recipe.steps.step import Work
-from robustfeat.recipe.tri.scripts import kaldi_version, script_digest
+from robustfeat.jobs.tasks import Staging, Task
+from robustfeat.recipe.code import script_digest
+from robustfeat.recipe.folders import SystemFolder
+from robustfeat.recipe.steps.finished_features import finished_features, from_finished_features
+from robustfeat.recipe.steps.shares import Share, share_out
+from robustfeat.recipe.steps.step import Argument, Nj, SystemsAndSets, Work
+from robustfeat.recipe.tri.scripts import kaldi_version
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ _SCRIPT = "tri/decode.sh"
 
 
 def graph_folder(system: SystemFolder) -> Path:
-    folder = require(system.path / "model", "tri/make_graph.sh")
+    folder = system.model("tri/make_graph.sh")
     if not (folder / "scale.mat").exists():
         raise UserError(
             f"{shown(folder)} is not from steps/tri/make_graph.sh, or is unfinished.\n"
@@ -41,36 +41,48 @@ def graph_folder(system: SystemFolder) -> Path:
     return folder
 
 
-def make_lattices(search: str, folders: Folders, nj: int) -> Work:
-    script = recipe_root() / "steps" / _SCRIPT
-    parts = count_parts(folders.sets, -(-nj // len(folders.systems)))
+def make_lattices(
+    folders: SystemsAndSets,
+    *,
+    search: Annotated[
+        list[str], Argument('options for decode.sh, such as "--max-active 7000"', shlex.split)
+    ],
+    nj: Nj,
+) -> Work:
+    """Make lattices for each data directory with each system's triphones.
+
+    Usage: steps/tri/make_lattices.sh [options] <system-dir>... <data-dir>...
+     e.g.: steps/tri/make_lattices.sh exp/an4_tri/cmvn data/an4/{dev,test_clean}
+
+    Reads <system-dir>/model and <system-dir>/{feats,cmvn}/<set>. Writes
+    <system-dir>/lattices/<set>/lat.gz. A large set is shared among the jobs, each of which runs
+    steps/tri/decode.sh.
+    """
+    maker = [script_digest(recipe_root() / "steps" / _SCRIPT), kaldi_version()]
     tasks = []
     for system in folders.systems:
         graph = graph_folder(system)
         adapted = (graph / "final.alimdl").exists()
-        maker = [script_digest(script), kaldi_version(), code_of_steps(system.state.system.post)]
-        for data in folders.sets:
+        for data, shares in share_out(
+            folders.sets, -(-nj // len(folders.systems)), adapted
+        ).items():
             sources = [*system.feature_sources(data), graph]
-            path = system.path / "lattices" / data.name
-            output = Output(path, search.split(), maker, sources, "tri/make_lattices.sh")
-            make = partial(_decode, shlex.split(search), system, data)
-            name = f"{system.name} {data.name}"
-            tasks.append(set_task(name, [output], make, _join, parts[data], adapted))
+            output = Output(system.path / "lattices" / data.name, search, maker, sources)
+            output = from_finished_features(output, system)
+            parts = [partial(_decode, search, system, share) for share in shares]
+            tasks.append(Task(f"{system.name} {data.name}", [output], parts, _join))
     return Work.on(folders.systems, tasks)
 
 
-def _decode(
-    options: Sequence[str], system: SystemFolder, data: Path, part: Part, staging: Staging
-) -> None:
+def _decode(options: Sequence[str], system: SystemFolder, share: Share, staging: Staging) -> None:
     (out,) = staging.values()
     if system.state.system.weights:
         log.warning(
             "system '%s': Kaldi's decoder takes no weights, so its 'decode' part has no effect.",
             system.name,
         )
-    chosen = part.of(data)
-    feats = finished_features(system, data, chosen.utterances)
-    log.info("%s", _write_lattices(options, system, feats, chosen.utt2spk, out))
+    feats = finished_features(system, share.folder, share.utterances)
+    log.info("%s", _write_lattices(options, system, feats, share.read().utt2spk, out))
 
 
 def decode_utterance(system: SystemFolder, feats: Features, out: Path) -> None:
@@ -94,11 +106,10 @@ def _write_lattices(
                 write(utt, feats)
                 speakers.setdefault(utt2spk[utt], []).append(utt)
         (work / "lat").touch()
-        if speakers:  # a part is empty if one speaker has more than a job's share
+        if speakers:  # Kaldi fails on an empty table
             write_table(work / "spk2utt", {spk: " ".join(utts) for spk, utts in speakers.items()})
-            script, model = recipe_root() / "steps" / _SCRIPT, system.path / "model"
-            arguments = ["--spk2utt=spk2utt", str(model), "ark:feats.ark", "ark:lat"]
-            said = _run(["bash", str(script), *options, *arguments], work)
+            arguments = ["--spk2utt=spk2utt", system.path / "model", "ark:feats.ark", "ark:lat"]
+            said = run_script(_SCRIPT, *options, *arguments, cwd=work)
         _compress(work / "lat", out / LATTICES)
     return said
 
@@ -111,22 +122,6 @@ def _compress(source: Path, target: Path) -> None:
         gzip.GzipFile("", "wb", 1, file, mtime=0) as packed,
     ):
         shutil.copyfileobj(plain, packed)
-
-
-def _run(command: Sequence[str], folder: Path) -> str:
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment(),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        check=False,
-    )
-    said = done.stdout.decode(errors="replace")
-    if done.returncode:
-        raise script_failure(_SCRIPT, said.splitlines())
-    return said
 
 
 def _join(parts: Sequence[Path], out: Path) -> None:

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from robustfeat.errors import UserError
 from robustfeat.home import shown
 from robustfeat.io.ark import read_ark
 from robustfeat.io.datadir import DataDir
+from robustfeat.io.feature_dir import write_rate
 from robustfeat.io.textfile import write_table
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.finished_features import finished_features
+from robustfeat.recipe.steps.step import Folder, OneSystem, flag, optional, positive
 
 FRAMES_A_MINUTE = 6000
 _PART_MINUTES = 40
@@ -26,20 +29,19 @@ _MOST_STATICS = 20  # a longer vector is taken to have its derivatives or its co
 
 
 def plan_parts(
-    system_dir: Path,
-    data_dir: Path,
-    lang: Path,
-    out: Path,
+    system: OneSystem,
+    data_dir: Folder,
+    lang: Folder,
+    out: Folder,
     *,
-    minutes: float | None,
-    short: bool,
-    count: int | None,
+    minutes: Annotated[float | None, optional("", float)],
+    short: Annotated[bool, flag("")],
+    parts: Annotated[int | None, optional("", positive)],
 ) -> None:
     """Write all of a split directory but the features; see steps/tri/split_features.sh."""
-    for option, value in (("minutes", minutes), ("parts", count)):
-        if value is not None and not value > 0:
-            raise UserError(f"--{option} must be above 0, not {value:g}.")
-    system, data = SystemFolder(system_dir), DataDir.read(data_dir)
+    if minutes is not None and not minutes > 0:
+        raise UserError(f"--minutes must be above 0, not {minutes:g}.")
+    data = DataDir.read(data_dir)
     language = Lang.read(lang)
     words = language.word_ids(data.text or {})
     stored = read_ark(system.cmvn(data_dir) / "reliability.ark")
@@ -47,11 +49,12 @@ def plan_parts(
     if not frames:
         raise UserError(f"{shown(data_dir)} has no utterance with both features and a transcript.")
     _write_scale(system, data_dir, list(frames), out)
+    write_rate(out, system.state.sample_rate)
 
     if minutes:
         frames = choose_subset(frames, minutes * FRAMES_A_MINUTE, short)
-    parts = share_out(frames, data.utt2spk, count or count_parts(sum(frames.values())))
-    for number, speakers in enumerate(parts, 1):
+    shares = share_out(frames, data.utt2spk, parts or count_parts(sum(frames.values())))
+    for number, speakers in enumerate(shares, 1):
         folder = out / str(number)
         owners = {utt: speaker for speaker, utts in speakers.items() for utt in utts}
         write_table(folder / "utt2spk", owners)
@@ -59,10 +62,10 @@ def plan_parts(
         # Kaldi needs the blank after an id that has no words.
         lines = (" ".join([utt, *map(str, words[utt])]) + " \n" for utt in sorted(owners))
         (folder / "text.int").write_text("".join(lines), encoding="utf-8")
-    places = {u: str(n) for n, part in enumerate(parts, 1) for utts in part.values() for u in utts}
+    places = {u: str(n) for n, part in enumerate(shares, 1) for utts in part.values() for u in utts}
     write_table(out / "utterances", places)
     (out / "num_frames").write_text(f"{sum(frames.values())}\n")
-    (out / "num_parts").write_text(f"{len(parts)}\n")
+    (out / "num_parts").write_text(f"{len(shares)}\n")
 
 
 def choose_subset(frames: Mapping[str, int], wanted: float, short: bool) -> dict[str, int]:

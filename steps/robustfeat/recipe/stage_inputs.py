@@ -1,88 +1,45 @@
-"""The variables of the stage scripts: what the options of run.sh stand for."""
+"""What a stage finds as it starts, and whether that matches the options of run.sh."""
 
 import logging
-import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
-from robustfeat.errors import UserError
 from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.encoders import fetch_encoders
 from robustfeat.frontend.state import State
-from robustfeat.frontend.system import System
-from robustfeat.home import shown
 from robustfeat.jobs.contents import is_data_directory
-from robustfeat.jobs.local import usable_cores
 from robustfeat.jobs.stamps import Output, read_stamp
+from robustfeat.recipe.encoder_packages import ensure_packages
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import stale_input
 from robustfeat.recipe.model_options import as_option
+from robustfeat.recipe.options import TRI
 from robustfeat.recipe.steps.data import clean_output, set_output
 
 log = logging.getLogger(__name__)
 
-Variables = dict[str, str | list[str]]
+
+def get_ready(exp: Experiment, expect: Sequence[str]) -> None:
+    """Check what a stage expects, and fetch what the jobs will need: they may have no network."""
+    checks = {"clean": check_clean, "sets": check_sets, "systems": check_systems}
+    for name in expect:
+        checks[name](exp)
+    if expect:
+        exp.check_root(claim=True)
+        exp.plain.check_root(claim=True)
+    if exp.options.engine == "kaldi" or exp.options.backend in TRI:  # not after an hour's work
+        from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
+
+        ensure_kaldi()
+    if "sets" in expect:
+        ensure_packages(exp.systems)
+    if "sets" in expect and "systems" not in expect:
+        _tell_what_all_omits(exp)
+        fetch_encoders(exp.systems)
 
 
-def shell_variables(exp: Experiment) -> str:
-    """Assignments for bash. local/common.sh says what each variable is."""
-    if not exp.systems:
-        raise UserError("--systems names no system. `robustfeat systems` lists them.")
-    variables = _variables(exp.plain)
-    if exp.options.denoise:
-        names = ["dev", *(test.name for test in _tests(exp))]
-        variables |= {
-            "sets": [shown(exp.data / name) for name in (exp.train + _suffix(exp), "dev")],
-            "denoised_data": shown(exp.denoised_data),
-            "denoised_sets": [shown(exp.denoised_data / name) for name in names],
-            "denoised_exp": shown(exp.root),
-            "denoised_dirs": [shown(exp.folder(system)) for system in exp.systems],
-        }
-    return "".join(
-        f"{name}={shlex.quote(value)}\n"
-        if isinstance(value, str)
-        else f"{name}=({shlex.join(value)})\n"
-        for name, value in variables.items()
-    )
-
-
-def _variables(exp: Experiment) -> Variables:
-    tests = _tests(exp)
-    phones = phone_lexicon(exp)
-    side = _side_fits(exp)
-    train = exp.data / (exp.train + _suffix(exp))
-    return {
-        "corpus": exp.options.corpus,
-        "data": shown(exp.data),
-        "exp": shown(exp.root),
-        "subdir": "/".join(exp.systems_root.relative_to(exp.root).parts),
-        "train": shown(train),
-        "suffix": _suffix(exp),
-        "tests": [shown(test) for test in tests],
-        "sets": [shown(data) for data in (train, exp.data / "dev", *tests)],
-        "corpus_sets": [shown(exp.data / each.name) for each in exp.all_sets],
-        "system_dirs": [shown(exp.folder(system)) for system in exp.systems],
-        "side_fits": ",".join(system.name for system in side),
-        "side_dirs": [shown(exp.folder(system)) for system in side],
-        "main_dirs": [shown(exp.folder(system)) for system in exp.systems if system not in side],
-        "model": as_option(exp.corpus.model),
-        "phone_lexicon": shown(phones) if phones else "",
-        "phone_model": phone_model(exp),
-    }
-
-
-def _suffix(exp: Experiment) -> str:
-    """What the names of a repeat's training sets end in."""
-    return f"_repeat{exp.options.repeat}" if exp.options.repeat > 1 else ""
-
-
-def _tests(exp: Experiment) -> list[Path]:
-    return [exp.data / test.name for test in exp.tests] + _own_tests(exp)
-
-
-def _side_fits(exp: Experiment) -> list[System]:
-    """The systems that can be fitted at once, if they are too few to keep the jobs busy."""
-    ready = [system for system in exp.systems if system.needs_fit and not system.wants_labels]
-    jobs = exp.options.nj or usable_cores()
-    return ready if len(ready) < min(jobs, len(exp.systems)) else []
+def names_of_tests(exp: Experiment) -> list[str]:
+    return [test.name for test in exp.tests] + [data.name for data in _own_tests(exp)]
 
 
 def _own_tests(exp: Experiment) -> list[Path]:
@@ -115,7 +72,7 @@ def phone_model(exp: Experiment) -> str:
     return as_option({key: value for key, value in settings.items() if value})
 
 
-def tell_of_left_out(exp: Experiment) -> None:
+def _tell_what_all_omits(exp: Experiment) -> None:
     if "all" not in exp.options.systems:
         return
     shipped = {name for family in Catalogue().families.values() for name in family}

@@ -1,7 +1,7 @@
 """Copies of data directories whose audio has been through the enhancer."""
 
+import os
 import shutil
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -14,29 +14,34 @@ from robustfeat.io.audio import AudioOptions, write_wav
 from robustfeat.io.datadir import DataDir
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
-from robustfeat.recipe.code import code_of, data_digest
-from robustfeat.recipe.denoised.originals import ORIGINAL, original_of
-from robustfeat.recipe.folders import check_data_directory, check_distinct_names
-from robustfeat.recipe.steps.step import Work
+from robustfeat.recipe.code import code_of, data_digest, unseen_in
+from robustfeat.recipe.folders import (
+    check_parent_folder,
+)
+from robustfeat.recipe.steps.step import Folder, NoPipes, Sets, Strength, Work
+
+_ORIGINAL = "original"  # a file with the path of the directory that this one was made from
 
 
-def denoise_sets(strength: float | None, no_pipes: bool, sets: Sequence[Path], out: Path) -> Work:
+def denoise_sets(sets: Sets, out: Folder, *, strength: Strength, no_pipes: NoPipes) -> Work:
+    """Pass each utterance of some data directories through the enhancer of `robustfeat enhance`.
+
+    Usage: steps/denoise_sets.sh [options] <data-dir>... <out-dir>
+     e.g.: steps/denoise_sets.sh data/digits/{dev,test_*} data/digits/denoised
+
+    Writes the data directory <out-dir>/<set>, with a 16-bit WAV file for each utterance.
+    """
+    check_parent_folder(out, "the folder for the copies")
     denoiser = Denoiser(check_strength(strength))
-    check_distinct_names(sets)
     makers = [code_of("frontend.denoiser"), data_digest(SHIPPED)]
     tasks = []
-    for data in map(check_data_directory, dict.fromkeys(sets)):
-        target = out / data.name
+    for data in sets:
+        target, unseen = out / data.name, unseen_in(data=[data])
         if data.resolve().is_relative_to(target.resolve()):
             raise UserError(
                 f"{shown(data)} would be replaced by its copy.\nName another <out-dir>."
             )
-        if target.is_dir() and any(target.iterdir()) and not original_of(target):
-            raise UserError(
-                f"{shown(target)} is not an enhanced copy, and would be replaced whole.\n"
-                "Name another <out-dir>."
-            )
-        output = Output(target, denoiser.strength, makers, [data], "denoise_sets.sh")
+        output = Output(target, denoiser.strength, makers, [data], unseen=unseen, named=True)
         make = partial(_write, denoiser, AudioOptions(allow_pipes=not no_pipes), data)
         tasks.append(Task.single(data.name, output, make))
     return Work(tasks, out, out / "log")
@@ -51,4 +56,10 @@ def _write(denoiser: Denoiser, options: AudioOptions, source: Path, out: Path) -
     for table in (*source.glob("utt2*"), *source.glob("spk2*")):
         shutil.copyfile(table, out / table.name)
     DataDir(wav, data.text, data.utt2spk).write(out)
-    (out / ORIGINAL).write_bytes(bytes(source) + b"\n")
+    (out / _ORIGINAL).write_bytes(bytes(source) + b"\n")
+
+
+def original_of(data: Path) -> Path | None:
+    """The data directory that this one is an enhanced copy of."""
+    file = data / _ORIGINAL
+    return Path(os.fsdecode(file.read_bytes().removesuffix(b"\n"))) if file.is_file() else None

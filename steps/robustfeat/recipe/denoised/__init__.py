@@ -1,1 +1,0 @@
-"""`run.sh --denoise`: enhanced copies of the sets, decoded by models trained on plain speech."""
