@@ -7,7 +7,6 @@ import soundfile
 import robustfeat
 from robustfeat.errors import UserError
 from robustfeat.io.datadir import DataDir
-from robustfeat.recipe.denoised.enhanced_sets import denoise_sets
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.options import Options
 
@@ -57,10 +56,8 @@ def test_plain_and_enhanced_results_never_share_a_folder(tmp_path):
     assert [path.name for path in (tmp_path / "e").iterdir()] == ["experiment.json"]
 
 
-def test_no_data_directory_is_replaced_by_a_copy(tmp_path):
+def test_no_data_directory_is_replaced_by_a_copy(tmp_path, cli):
     for parent in ("a", "b"):
         DataDir({"u": "u.wav"}, None, {"u": "s"}).write(tmp_path / parent / "test")
-    with pytest.raises(UserError, match="replaced by its copy"):
-        denoise_sets(None, False, [tmp_path / "a/test"], tmp_path / "a")
-    with pytest.raises(UserError, match="not an enhanced copy"):
-        denoise_sets(None, False, [tmp_path / "a/test"], tmp_path / "b")
+    for out, message in (("a", "replaced by its copy"), ("b", "files that no step wrote")):
+        assert message in cli("step", "denoise", tmp_path / "a/test", tmp_path / out).err

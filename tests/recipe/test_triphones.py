@@ -22,11 +22,11 @@ EXP = "exp/one, (JOB)"  # a name that Kaldi's pipes and $cmd cannot take as it i
 OPTIONS = ["--corpus=small.yaml", "--systems=cmvn", "--engine=auto", f"--exp-dir={EXP}"]
 
 
-def kill_when(recipe, command, sign):
+def kill_when(recipe, command, folder, sign):
     with subprocess.Popen(
         command, cwd=recipe.folder, env=recipe.env, stderr=subprocess.DEVNULL
     ) as process:
-        while not sign.exists():
+        while not any(folder.glob(sign)):
             assert process.poll() is None
             time.sleep(0.05)
         process.send_signal(signal.SIGKILL)
@@ -56,18 +56,23 @@ def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe):
     assert plain == pytest.approx(results["systems"]["cmvn"]["average"], abs=0.06)
     assert enhanced <= 15
 
-    # A step that was killed is refused as an input. Made again by two jobs, it is the same model.
+    assert (
+        " exp/one, (JOB)/cmvn/tri/tri1/model.mdl " in (tri / "log/tri1/stats.1.1.log").read_text()
+    )
+    assert (system / "model/sample_rate").read_text() == "8000\n"
+
+    # A killed step leaves the earlier output. Made again by two jobs, it is the same model.
     model = (tri / "tri1/final.mdl").read_bytes()
     train = ["steps/tri/train_deltas.sh", tri / "some", lang, tri / "mono_ali", tri / "tri1"]
-    kill_when(recipe, [train[0], "--force", *train[1:]], tri / "tri1/work")
-    refused = recipe.call(["steps/tri/make_graph.sh", lang, tri / "tri1", tri / "graph"], status=1)
-    assert "tri1 is unfinished" in refused.stderr
+    kill_when(recipe, [train[0], "--force", *train[1:]], tri, ".tri1.*/work")
+    assert (tri / "tri1/final.mdl").read_bytes() == model
+    (tri / "tri1/final.mdl").unlink()
 
     # Speaker adaptation builds on the same steps, so only the killed one is done again.
     (recipe.folder / EXP / "experiment.json").unlink()
     (recipe.folder / EXP / "results.json").unlink()
     said = recipe.run(*OPTIONS, "--backend=tri-sat", "--stage=5", "--nj=2").stderr
-    made = [line.split()[0] for line in said.splitlines() if ": made in" in line]
+    made = [line.split()[0] for line in said.splitlines() if ".sh " in line and ": made 1" in line]
     assert made == ["train_deltas.sh", "train_sat.sh", "make_graph.sh"]
     assert (tri / "tri1/final.mdl").read_bytes() == model
     assert (system / "model/final.alimdl").exists()
