@@ -1,4 +1,4 @@
-"""What a corpus file may hold. docs/own-corpus.md explains every key."""
+"""What a corpus file may hold. The manual's page on corpora explains every key."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal

@@ -36,7 +36,7 @@ def _require(folder: Path, name: str) -> Path:
         return child
     raise UserError(
         f"{folder}: there is no folder {name} here, in any letter case.\n"
-        "Name a complete copy of Aurora-2; docs/own-corpus.md shows the layout."
+        "Name a complete copy of Aurora-2, with TRAIN and TESTA to TESTC in its SPEECHDATA."
     )
 
 

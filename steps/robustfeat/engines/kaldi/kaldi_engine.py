@@ -44,7 +44,7 @@ class KaldiEngine(Engine):
                 *_write_inputs(work, data.feats, data.transcripts),
                 lang.path.absolute(),
                 work,
-                cwd=None,
+                cwd=work,
                 silence_pdfs=len(lang.topology[1]) - 1,
                 init_feats=write_table(work / "flat.ark", [("flat", flat)]),
                 init_alignments=write_table(work / "first.ark", paths.items()),

@@ -16,6 +16,7 @@ from robustfeat.engines.kaldi.kaldi_programs import (
     user_has_kaldi,
 )
 from robustfeat.errors import UserError
+from robustfeat.home import cache_root
 from robustfeat.io.atomic import atomic_dir
 from robustfeat.jobs.lock import locked
 
@@ -55,7 +56,7 @@ def ensure_kaldi(*more: str) -> None:
     settings = environment()
     if named := settings.get("KALDI_ROOT"):
         log.warning("KALDI_ROOT is %s, but there are no programs in its src/*bin.", named)
-    folder = Path(settings["ROBUSTFEAT_CACHE"], "kaldi")
+    folder = Path(settings.get("ROBUSTFEAT_CACHE") or cache_root(), "kaldi")
     with locked(folder.parent):
         if missing_programs(*more):  # another run may have installed them while this one waited
             log.info(

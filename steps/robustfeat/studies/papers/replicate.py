@@ -110,7 +110,7 @@ def _count(exp: Experiment, name: str, data: Path, tuned: bool) -> list[tuple[st
         found = read_transcripts(system.hypotheses(data) / "hyp.txt")
     else:
         found = _decode_without_penalty(system, data, options.backend)
-    ref, hyp = matching.apply(read_transcripts(data / "text")), matching.apply(found)
+    ref, hyp = matching.pair(read_transcripts(data / "text"), found)
     sources = read_table(data / "utt2uniq") if (data / "utt2uniq").exists() else {}
     return [(sources.get(utt, utt), count_utterance(ref[utt], hyp.get(utt))) for utt in ref]
 
