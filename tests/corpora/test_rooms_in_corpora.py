@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from corpora.recordings_heard import files_heard
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.corrupt import Corruption, corrupt
-from robustfeat.corpora.inventory import files_heard
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.prepare import checksums, protocol_identity, source_identity
 from robustfeat.errors import UserError

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from corpora.recordings_heard import files_heard
 from robustfeat.corpora.config import load_corpus
-from robustfeat.corpora.inventory import files_heard
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.pretrained.training.sources import public_sources
 
