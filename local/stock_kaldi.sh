@@ -22,8 +22,7 @@ steps/tri/prepare_lang.sh "$data/lang" "$data/lang_tri"
 data=$(absolute "$data") system=$(absolute "${system_dirs[0]}")
 
 mkdir -p "$exp/shared/stock"
-cd "$exp/shared/stock"
-unset -f steps/decode.sh  # from here on, steps/ is Kaldi's
+cd "$exp/shared/stock"  # from here on, steps/ is Kaldi's
 export LC_ALL=C
 mkdir -p local data
 ln -sfn "$egs/steps" "$egs/utils" .

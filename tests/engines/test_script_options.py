@@ -96,3 +96,9 @@ def test_a_kaldi_that_path_sh_names_is_used(edit, tmp_path):
     (tmp_path / "src/gmmbin/gmm-est").touch(0o755)
     edit("path.sh", KALDI_ROOT=tmp_path)
     assert find_programs()["gmm-est"] == f"{tmp_path}/src/gmmbin/gmm-est"
+
+
+def test_defaults_that_were_not_meant_for_the_recipe_are_refused(edit, tmp_path):
+    (tmp_path / "recipe/steps/train_gmm.sh").write_text("num_iters=20  # passes\n")
+    with pytest.raises(UserError, match=r"(?s)earlier release.*robustfeat init"):
+        training_options(CONFIG)

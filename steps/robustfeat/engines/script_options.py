@@ -13,6 +13,7 @@ from robustfeat.home import recipe_root
 from robustfeat.io.textfile import read_lines
 
 _SCRIPTS = ("train_gmm.sh", "make_graph.sh", "align.sh", "decode.sh")
+_MARK = "The recipe reads"  # in a script whose defaults are meant for the recipe too
 
 
 def script_path(name: str) -> Path:
@@ -31,7 +32,13 @@ class ScriptOptions:
     def __init__(self, name: str, **fallbacks: object) -> None:
         self._path = script_path(name)
         self._values: dict[str, str] = {}
-        for _, line in read_lines(self._path):
+        lines = [line for _, line in read_lines(self._path)]
+        if not any(_MARK in line for line in lines):
+            raise UserError(
+                f"{self._path}: its opening comment lacks the words '{_MARK}', so it is taken to "
+                "be from an earlier release.\nLay out the recipe again with `robustfeat init`."
+            )
+        for line in lines:
             if line.startswith(". "):  # the options are parsed here
                 break
             if default := re.fullmatch(r"(\w+)=(.*)", line):

@@ -80,7 +80,11 @@ def run(
         errors="replace",
     )
     if done.returncode and label:
-        raise script_failure(label, done.stderr.splitlines())
+        # The log is shown up to its first error: stack traces and broken pipes follow from that.
+        log = done.stderr.splitlines()
+        errors = (n for n, line in enumerate(log, 1) if re.match("ERROR|ASSERTION_FAILED", line))
+        lines = log[: next(errors, len(log))][-_SHOWN_LINES:]
+        raise UserError("\n  ".join([f"steps/{label} failed:", *lines]))
     return done
 
 
@@ -88,13 +92,6 @@ def run_script(name: str, *arguments: object, cwd: Path | None = None, **options
     """Run a script of `steps/`, and return its log."""
     words = [f"--{option.replace('_', '-')}={value}" for option, value in options.items()]
     return run(["bash", str(script_path(name)), *words, *map(str, arguments)], name, cwd).stderr
-
-
-def script_failure(name: str, log: Sequence[str]) -> UserError:
-    """Shows the log up to its first error: stack traces and broken pipes follow from that."""
-    errors = (n for n, line in enumerate(log, 1) if line.startswith(("ERROR", "ASSERTION_FAILED")))
-    lines = log[: next(errors, len(log))][-_SHOWN_LINES:]
-    return UserError("\n  ".join([f"steps/{name} failed:", *lines]))
 
 
 @contextmanager
