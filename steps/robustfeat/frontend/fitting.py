@@ -42,7 +42,7 @@ def fit(
     state = State(system, first[1].rate, {})
     check_system(system, [state.sample_rate])
     for slot, step in system.slots.items():
-        if step.needs_fit:
+        if step.learns:
             log.info("%s: fitting step '%s'", system.name, step.name)
             examples = _Examples(
                 Frontend(system.before(slot), state), slot, audio, labels or {}, warps
@@ -75,7 +75,7 @@ def fit_directory(
     data = DataDir.read(data_dir)
     if labels and not labels.keys() & set(data.utterances):
         raise UserError(f"the alignment has none of the utterances of {data_dir}.")
-    if not system.needs_fit:
+    if not system.learns:
         log.info(
             "System '%s' has nothing to fit: its state only pins the rate and options.", system.name
         )

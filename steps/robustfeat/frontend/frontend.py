@@ -19,6 +19,7 @@ from robustfeat.dsp.reliability.bridge import Bridge
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, using
 from robustfeat.errors import UserError
 from robustfeat.frontend.denoiser import Denoiser
+from robustfeat.frontend.live import Live, stream_of
 from robustfeat.frontend.rates import RateRule
 from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
@@ -92,15 +93,31 @@ class Frontend:
         Audio that is shorter than one frame gives a matrix with no rows.
         """
         check_until(until)
-        if sample_rate not in _RATES:
-            raise UserError(f"{sample_rate!r} is not a sample rate. Pass it in Hz, such as 8000.")
-        audio = Audio(to_pcm_scale(samples), int(sample_rate))
+        audio = Audio(to_pcm_scale(samples), _checked_rate(sample_rate))
         check_duration(len(audio.samples), audio.rate, "the audio")
         audio = self.denoiser(audio) if self.denoiser else audio
         utterance = Utterance(*self._at_its_rate(audio), warp=self._warp(vtln_warp))
         if self.num_frames(utterance) == 0:
             return self.compute(_probe(self.system, utterance.rate), until)[:0]
         return self.compute(utterance, until)
+
+    def stream(self, sample_rate: int, *, vtln_warp: float | None = None) -> Live:
+        """For one live recording: call `accept(samples)` as they come, and then `finish()`."""
+        rate, warp = _checked_rate(sample_rate), self._warp(vtln_warp)
+
+        def context_of(slot: str, notes: dict[str, Array], audio: Utterance | None) -> Context:
+            return Context(rate, self._arrays(slot), notes, audio)
+
+        stream = stream_of(self.system, rate, warp, self._apply, context_of)
+        if self.denoiser:
+            raise UserError("denoise=True needs the whole utterance.\nLoad the system without it.")
+        probe = _probe(self.system, rate)
+        if (wanted := self._at_its_rate(Audio(probe.samples, rate)).rate) != rate:
+            raise UserError(
+                f"the audio is {rate} Hz, but a stream is not resampled to {wanted} Hz.\n"
+                f"Pass it through soxr.ResampleStream({rate}, {wanted}, 1) first."
+            )
+        return Live(self.system, stream, self.compute(probe).shape[1])
 
     def _at_its_rate(self, audio: Audio) -> Audio:
         """For a call from Python, where the advice of the commands cannot be followed."""
@@ -303,6 +320,12 @@ class Frontend:
 
     def _arrays(self, slot: str) -> Arrays:
         return self.state.arrays.get(slot, {}) if self.state else {}
+
+
+def _checked_rate(rate: int) -> int:
+    if rate not in _RATES:
+        raise UserError(f"{rate!r} is not a sample rate. Pass it in Hz, such as 8000.")
+    return int(rate)
 
 
 def check_until(until: object) -> None:

@@ -83,11 +83,11 @@ class State:
         return cls(system, header.sample_rate, dict(arrays), header.options)
 
     def serves(self, system: System) -> bool:
-        """Whether every step of `system` that needs a fit was fitted here, on the same input."""
+        """Whether every step of `system` that learns was fitted here, on the same input."""
         return all(
             slot in self.system.slots and self.system.lineage(slot) == system.lineage(slot)
             for slot, step in system.slots.items()
-            if step.needs_fit
+            if step.learns
         )
 
     def is_configured_form_of(self, system: System) -> bool:

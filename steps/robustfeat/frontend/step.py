@@ -16,6 +16,8 @@ A step is a typed record of its parameters with an `apply` method:
 The tag is its name in YAML. A step never changes `x`, which other systems may share, and raises
 `ValueError` where its parameters do not suit its input. One that cuts the waveform into frames asks
 `dsp.spectra.framing` for their length, shift and number, which follow the system's `framing`.
+
+To work on live audio, a step says `frame_by_frame = True`, or has a `stream` method.
 """
 
 import enum
@@ -29,6 +31,7 @@ import msgspec
 from robustfeat.dsp.arrays import Array, Mask, Waveform
 from robustfeat.dsp.reliability.bridge import Bridge, bridged
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, Framing
+from robustfeat.dsp.streams import Stream
 
 T = TypeVar("T")
 Arrays = Mapping[str, Array]
@@ -138,6 +141,8 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     gives: ClassVar[Domain | None] = None  # None: the same as it was given
     only_multiplies: ClassVar[bool] = False  # it asks nothing of `x` but `x.shape` and `x @ matrix`
     fixed_framing: ClassVar[bool] = False  # it works only with frames of 25 ms every 10 ms
+    frame_by_frame: ClassVar[bool] = False  # each row of its output depends on that frame alone
+    fit_is_optional: ClassVar[bool] = False  # it also runs with an empty state
     # Parameters that are newer than the step. At their defaults they are left out of its
     # definition, which therefore still equals the one in users' stored results.
     added_later: ClassVar[tuple[str, ...]] = ()
@@ -148,7 +153,12 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
 
     @property
     def needs_fit(self) -> bool:
-        return type(self).fit is not Step.fit
+        return type(self).fit is not Step.fit and not self.fit_is_optional
+
+    @property
+    def learns(self) -> bool:
+        """Whether a fit gives it state."""
+        return self.needs_fit or self.fit_is_optional
 
     @property
     def wants_labels(self) -> bool:
@@ -169,6 +179,10 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     def apply(self, x: Array, context: Context) -> Array:
         raise NotImplementedError
 
+    def stream(self, context: Context) -> Stream:
+        """For one live recording: an object that gives what `apply` would, a piece at a time."""
+        raise NotImplementedError
+
     def weigh(self, statics: Array, keep: Mask, audio: Utterance) -> Array:
         """For a choice of frames: each one's weight in the statistics, above 0 where it is kept."""
         return keep
@@ -176,6 +190,11 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     def deferred(self, x: Array, context: Context) -> Any:
         """`apply`, for a next step that `only_multiplies`. The work may be left to that product."""
         return self.apply(x, context)
+
+
+def works_by_frame(step: Step) -> bool:
+    """As with `may_defer`, the promise is not inherited."""
+    return vars(type(step)).get("frame_by_frame", False)
 
 
 def may_defer(step: Step, following: Step) -> bool:

@@ -79,6 +79,10 @@ class System:
         return any(step.needs_fit for step in self.slots.values())
 
     @property
+    def learns(self) -> bool:
+        return any(step.learns for step in self.slots.values())
+
+    @property
     def wants_labels(self) -> bool:
         return any(step.wants_labels for step in self.slots.values())
 

@@ -1,6 +1,5 @@
 """Short-time power spectrum and frame energy, in the order of operations that Kaldi uses."""
 
-import zlib
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -153,12 +152,6 @@ def block_power(samples: Waveform, block: int) -> Array:
     energy = np.empty(len(samples) // block, np.float32)
     _energy(np.asarray(samples, np.float32), block, block, True, energy)
     return energy / np.float32(block)
-
-
-def dither(samples: Waveform, deviation: float) -> Waveform:
-    """Add Gaussian noise that is seeded from the audio itself, so that it is repeatable."""
-    rng = np.random.default_rng(zlib.crc32(samples.tobytes()))
-    return samples + deviation * rng.standard_normal(len(samples), np.float32)
 
 
 def _fill_lanes(samples: Waveform, shift: int, length: int) -> Waveform:

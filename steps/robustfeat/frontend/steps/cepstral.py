@@ -7,16 +7,18 @@ import numpy as np
 
 from robustfeat.dsp.arrays import ENERGY_FLOOR, Array
 from robustfeat.dsp.spectra.cepstrum import dct_basis
+from robustfeat.dsp.spectra.dither import Dithering
+from robustfeat.dsp.spectra.framing import frame_length
 from robustfeat.dsp.spectra.logarithm import floored_log
 from robustfeat.dsp.spectra.mel import NO_WARP, Warp, mel_corners, mel_filters
 from robustfeat.dsp.spectra.spectrum import (
     BLACKMAN_COEFF,
     Periodogram,
     Window,
-    dither,
     frame_energy,
     periodogram,
 )
+from robustfeat.dsp.streams import Stream, whole
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import (
     Context,
@@ -54,12 +56,16 @@ class Dither(Step, tag="dither"):
     deviation: NonNegative = 1.0
 
     def apply(self, x: Array, context: Context) -> Array:
-        return dither(x, self.deviation)
+        return whole(self.stream(context), x)
+
+    def stream(self, context: Context) -> Stream:
+        return Dithering(self.deviation, frame_length(context.rate))
 
 
 class PowerSpectrum(Step, tag="power-spectrum"):
     """Each frame's power spectrum. The FFT defaults to 256 points at 8 kHz and 512 at 16 kHz."""
 
+    frame_by_frame = True
     accepts = (Domain.WAVEFORM,)
     gives = Domain.SPECTRUM
     added_later = ("blackman_coeff",)
@@ -94,6 +100,7 @@ class Mel(Step, tag="mel"):
     `warp` is Kaldi's VTLN factor. An utterance's own, from a warp map, takes its place.
     """
 
+    frame_by_frame = True
     accepts = (Domain.SPECTRUM,)
     gives = Domain.BANDS
     only_multiplies = True
@@ -117,6 +124,7 @@ class Mel(Step, tag="mel"):
 class Log(Step, tag="log"):
     """The natural logarithm."""
 
+    frame_by_frame = True
     accepts = (Domain.SPECTRUM, Domain.BANDS)
     gives = Domain.FEATURES
 
@@ -126,6 +134,8 @@ class Log(Step, tag="log"):
 
 class Dct(Step, tag="dct"):
     """`count` cepstra, from C`first` on."""
+
+    frame_by_frame = True
 
     count: Index = 13  # 0 leaves only what a later step adds, such as the energy
     first: Index = 0
@@ -141,6 +151,8 @@ class LogEnergy(Step, tag="log-energy"):
     With `source: windowed` it is taken after them, and with `source: subtracted` it is the sum of
     what a step that removes noise has left.
     """
+
+    frame_by_frame = True
 
     position: Literal["first", "last"] = "first"
     remove_dc: bool = True

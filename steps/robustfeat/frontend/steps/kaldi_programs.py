@@ -13,6 +13,7 @@ from robustfeat.frontend.step import Context, Count, Domain, Index, NonNegative,
 class Magnitude(Step, tag="magnitude"):
     """The square root of a power spectrum: Kaldi's --use-power=false."""
 
+    frame_by_frame = True
     accepts = (Domain.SPECTRUM,)
 
     def apply(self, x: Array, context: Context) -> Array:
@@ -22,6 +23,7 @@ class Magnitude(Step, tag="magnitude"):
 class Linear(Step, tag="linear"):
     """Use the energies as features without compressing them: Kaldi's --use-log-fbank=false."""
 
+    frame_by_frame = True
     accepts = (Domain.SPECTRUM, Domain.BANDS)
     gives = Domain.FEATURES
 
@@ -32,6 +34,7 @@ class Linear(Step, tag="linear"):
 class MelPlp(Step, tag="mel-plp"):
     """Kaldi's perceptual linear prediction, from `mel` bands: `count` cepstra, from C`first` on."""
 
+    frame_by_frame = True
     accepts = (Domain.BANDS,)
     gives = Domain.FEATURES
 
@@ -55,6 +58,8 @@ class MelPlp(Step, tag="mel-plp"):
 
 class C0Last(Step, tag="c0-last"):
     """Multiply the first dimension by `scale` and move it to the end: Kaldi's --htk-compat."""
+
+    frame_by_frame = True
 
     scale: Real = 1.0
 

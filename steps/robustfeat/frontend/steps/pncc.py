@@ -17,6 +17,7 @@ from robustfeat.frontend.step import (
 class Gammatone(Step, tag="gammatone"):
     """Gammatone bands. A `high_hz` of zero or less counts down from half the rate."""
 
+    frame_by_frame = True
     accepts = (Domain.SPECTRUM,)
     gives = Domain.BANDS
     only_multiplies = True

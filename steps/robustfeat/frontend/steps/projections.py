@@ -13,6 +13,8 @@ from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 class Standardise(Step, tag="standardise"):
     """Give each dimension a mean of 0 and a variance of 1 over the training set."""
 
+    frame_by_frame = True
+
     def fit(self, examples: Iterable[Example]) -> Arrays:
         moments = Moments()
         for example in examples:
@@ -27,6 +29,8 @@ class Standardise(Step, tag="standardise"):
 
 class Lda(Step, tag="lda"):
     """Project on the `count` directions that best separate the training set's HMM states."""
+
+    frame_by_frame = True
 
     count: Count = 20
 

@@ -13,6 +13,7 @@ from robustfeat.frontend.step import Context, Count, Domain, Step
 class Bark(Step, tag="bark"):
     """Critical bands about a Bark apart: 17 at 8 kHz and 21 at 16 kHz."""
 
+    frame_by_frame = True
     accepts = (Domain.SPECTRUM,)
     gives = Domain.BANDS
     only_multiplies = True
@@ -38,6 +39,7 @@ class JRasta(Step, tag="j-rasta"):
 class Plp(Step, tag="plp"):
     """From Bark bands: equal loudness, cube root, an all-pole model, and its C1 to C`count`."""
 
+    frame_by_frame = True
     accepts = (Domain.BANDS,)
     gives = Domain.FEATURES
 

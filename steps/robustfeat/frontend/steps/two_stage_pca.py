@@ -19,6 +19,8 @@ from robustfeat.frontend.step import Arrays, Context, Count, Example, Step
 class Pca(Step, tag="pca"):
     """Project on the training set's first `count` principal components."""
 
+    frame_by_frame = True
+
     count: Count = 13
 
     def fit(self, examples: Iterable[Example]) -> Arrays:

@@ -4,6 +4,8 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.spectra.deltas import add_deltas
+from robustfeat.dsp.spectra.framing import frame_shift
+from robustfeat.dsp.streams import Stream, WithNeighbours
 from robustfeat.frontend.step import Context, Count, Index, Step
 
 
@@ -15,9 +17,15 @@ class Deltas(Step, tag="deltas"):
     def apply(self, x: Array, context: Context) -> Array:
         return add_deltas(x, self.windows)
 
+    def stream(self, context: Context) -> Stream:
+        seconds = frame_shift(context.rate) / context.rate
+        return WithNeighbours(lambda x: self.apply(x, context), sum(self.windows), seconds)
+
 
 class Drop(Step, tag="drop"):
     """Leave out some dimensions, counted from 0."""
+
+    frame_by_frame = True
 
     columns: tuple[Index, ...]
 

@@ -1,0 +1,13 @@
+# Front ends for live audio. They need no fit, but a fit gives them statistics to start from.
+format: 1
+
+cmvn-online:
+  about: C0-C12 through Kaldi's apply-cmvn-online, with its defaults
+  digital_silence: keep
+  features: [power-spectrum, mel, log, {dct: {count: 13}}]
+  post: [online-cmvn, {deltas: {windows: [3, 2]}}]
+
+rcmvn-online:
+  about: CMVN by running statistics from the reliable frames
+  extends: cmvn-online
+  post: [{deltas: {windows: [3, 2]}}, online-rcmvn]
