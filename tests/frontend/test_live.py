@@ -139,10 +139,13 @@ def test_a_system_that_needs_it_whole_names_the_step_and_another_system(name, st
         robustfeat.load(name).stream(RATE)
 
 
-def test_a_stream_refuses_another_rate_and_audio_after_its_end():
+def test_a_stream_refuses_another_rate_and_audio_after_its_end(tmp_path):
+    (config := tmp_path / "mfcc.conf").write_text("--sample-frequency=16000\n")
     with pytest.raises(robustfeat.UserError, match="8000 Hz"):
-        robustfeat.load("compute-mfcc-feats").stream(8000)
+        robustfeat.load("compute-mfcc-feats", config=config).stream(8000)
     live = robustfeat.load("cmvn-online").stream(8000)
+    with pytest.raises(robustfeat.UserError, match="int32"):
+        live.accept(LONG.astype(np.int32))
     live.finish()
     with pytest.raises(robustfeat.UserError, match="has finished"):
         live.accept(LONG)

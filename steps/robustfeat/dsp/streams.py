@@ -117,9 +117,8 @@ class Mirrored:
         before = self._length // 2 - self._shift // 2
         mirrored = self._framing.mirrored(self._samples, self._rate)[: before + len(self._samples)]
         ready = mirrored[self._given :]
-        dropped = (
-            max(len(mirrored) - 2 * self._length - self._shift, 0) // self._shift * self._shift
-        )
+        spare = max(len(mirrored) - 2 * self._length - self._shift, 0)
+        dropped = spare - spare % self._shift
         self._samples, self._given = self._samples[dropped:].copy(), len(mirrored) - dropped
         return ready
 

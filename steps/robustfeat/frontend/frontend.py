@@ -177,9 +177,11 @@ class Frontend:
         keep, fell_back = np.ones(self.num_frames(heard), bool), False
         if self.system.cmvn:
             chosen = self.run("cmvn", heard)[0]
-            fell_back = np.count_nonzero(chosen) < min(self.system.cmvn.min_frames, len(chosen))
+            fell_back = int(np.count_nonzero(chosen)) < min(
+                self.system.cmvn.min_frames, len(chosen)
+            )
             keep = keep if fell_back else chosen
-        return Selection(bridge.spread_weights(keep) if bridge else keep, bool(fell_back))
+        return Selection(bridge.spread_weights(keep) if bridge else keep, fell_back)
 
     def reliability(self, utterance: Utterance, statics: Features, keep: Mask) -> Array:
         """Each frame's weight in the statistics, as `compute-cmvn-stats --weights` takes it."""

@@ -35,7 +35,7 @@ class Live:
         """Take the next samples, and give the rows that are ready: perhaps none."""
         self._check_open()
         with using(self._system.framing):
-            return self._checked(self._stream.accept(to_pcm_scale(samples)))
+            return self._checked(self._stream.accept(live_samples(samples)))
 
     def finish(self) -> Features:
         """Give the last rows."""
@@ -55,6 +55,16 @@ class Live:
                 "Put a floor under logarithms and divisors."
             )
         return np.asarray(rows, np.float32) if len(rows) else self._no_rows
+
+
+def live_samples(samples: ArrayLike) -> Array:
+    """As `to_pcm_scale`, which tells 16 from 32 bits by a peak that a quiet piece may lack."""
+    if getattr(samples, "dtype", None) == np.int32:
+        raise UserError(
+            "a stream cannot tell the scale of int32 samples.\n"
+            "Pass int16, or floats such as samples / 2**31."
+        )
+    return to_pcm_scale(samples)
 
 
 def stream_of(

@@ -124,6 +124,5 @@ class ReliableOnlineCmvn:
         mean = (speech.sum(axis=0) + for_mean * (pause + rise)) / (len(speech) + for_mean)
         scatter = np.square(speech - mean).sum(axis=0) + for_variance * spread
         deviation = np.sqrt(np.maximum(scatter / (len(speech) + for_variance), _VARIANCE_FLOOR))
-        return ((np.where(heard[now, None], seen[now], pause) - mean) / deviation).astype(
-            np.float32
-        )
+        rows = np.where(heard[now, None], seen[now], pause)
+        return ((rows - mean) / deviation).astype(np.float32)

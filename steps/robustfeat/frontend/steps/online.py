@@ -68,7 +68,7 @@ class RunningReliableCmvn(Step, tag="online-rcmvn"):
                 moments.append([rise, sound[speech].var(axis=0)])
         if not moments:
             raise ValueError("no utterance rises above its own noise")
-        return {"prior": np.mean(moments, axis=0, dtype=np.float64)}
+        return {"prior": np.array(moments, np.float64).mean(axis=0)}
 
     def stream(self, context: Context) -> Stream:
         return ReliableOnlineCmvn(
