@@ -98,7 +98,9 @@ def test_every_step_that_says_so_works_frame_by_frame(tmp_path):
     }
     write_data_dir(tmp_path / "data", 2, RATE)
     for name, chain in chains.items():
-        (file := tmp_path / f"{name}.yaml").write_text(f"{name}: {{features: [{chain}]}}")
+        (file := tmp_path / f"{name}.yaml").write_text(
+            f"{name}: {{features: [{chain}], digital_silence: keep}}"
+        )
         frontend = robustfeat.fit(file, tmp_path / "data", tmp_path / name)
         whole = frontend(LONG, RATE)
         rows = streamed(frontend, np.array_split(LONG, 50))

@@ -1,6 +1,8 @@
 """A front end on live audio: its steps as one stream."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -13,6 +15,8 @@ from robustfeat.errors import UserError
 from robustfeat.frontend.step import Context, Domain, Step, Utterance, works_by_frame
 from robustfeat.frontend.system import System
 from robustfeat.io.audio import to_pcm_scale
+
+log = logging.getLogger(__name__)
 
 Apply = Callable[[str, Array, Context], Array]  # runs the step in a slot
 ContextOf = Callable[[str, dict[str, Array], Utterance | None], Context]
@@ -101,8 +105,19 @@ def stream_of(
             f"system '{system.name}' cannot stream: {blocker} needs the whole utterance.\n"
             f"Systems that can include {_LIVE_SYSTEMS}."
         )
+    if system.skips_silence:
+        _warn_of_silence(system.name)
     with using(framing):
         return InSeries(list(streams()))
+
+
+@cache
+def _warn_of_silence(name: str) -> None:
+    log.warning(
+        "system '%s' skips digital silence in whole recordings, which a stream cannot do. For the "
+        "same rows from both, give it `digital_silence: keep`.",
+        name,
+    )
 
 
 def _what_needs_it_whole(system: System) -> str | None:
