@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from robustfeat.frontend.frontend import Frontend
 
 __all__ = ["UserError", "enhance", "fit", "load"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _Path = str | PathLike[str]
 

@@ -88,7 +88,7 @@ def test_kaldis_options_apply_to_a_stream(tmp_path):
 
 def test_every_step_that_says_so_works_frame_by_frame(tmp_path):
     steps = [
-        *("power-spectrum", "magnitude", "gammatone", "power-law", "standardise", "pca"),
+        *("power-spectrum", "magnitude", "gammatone", "log", "standardise", "pca"),
         *("c0-last", "{drop: {columns: [1]}}"),
     ]
     chains = {
@@ -105,7 +105,7 @@ def test_every_step_that_says_so_works_frame_by_frame(tmp_path):
         whole = frontend(LONG, RATE)
         rows = streamed(frontend, np.array_split(LONG, 50))
         assert np.abs(rows - whole).max() <= 1e-4 * np.abs(whole).max()
-    tried = " ".join([*chains.values(), "log mel-plp lda"])
+    tried = " ".join([*chains.values(), "mel-plp lda"])
     assert all(name in tried for name, kind in step_types().items() if _by_frame(kind))
 
 

@@ -56,8 +56,8 @@ class RunningReliableCmvn(Step, tag="online-rcmvn"):
     ahead: Index = 15
     share: Fraction = 0.6
     margin: NonNegative = 3.0  # of C0, in which a decibel is about 1.1
-    mean_prior: Positive = 5.0
-    variance_prior: Positive = 20.0
+    mean_prior: Positive = 4.0
+    variance_prior: Positive = 12.0
 
     def fit(self, examples: Iterable[Example]) -> Arrays:
         moments = []

@@ -126,7 +126,6 @@ class WienerSubtraction(Step, tag="wiener-subtraction"):
 class PowerLaw(Step, tag="power-law"):
     """A root of each energy over the utterance's mean energy, in place of the logarithm."""
 
-    frame_by_frame = True
     accepts = (Domain.SPECTRUM, Domain.BANDS)
     gives = Domain.FEATURES
 

@@ -79,7 +79,7 @@ def fit(
     fetch_encoders(chosen)
     alike: dict[str, dict[Path, System]] = defaultdict(dict)
     for system in sorted(chosen, key=_is_quick):
-        fitted = {slot: system.lineage(slot) for slot, s in system.slots.items() if s.needs_fit}
+        fitted = {slot: system.lineage(slot) for slot, s in system.slots.items() if s.learns}
         alike[digest(fitted or system.name)][parent / system.name / "state"] = system
     tasks = []
     for group in alike.values():
