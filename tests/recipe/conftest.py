@@ -19,6 +19,14 @@ snrs: [20, 10]
 dev_snrs: [20, 10]
 model: {gaussians: 2, iterations: 10}
 """
+SMALL = """\
+extends: tiny.yaml
+speech: {train_utterances: 24, dev_utterances: 4, test_utterances: 6}
+sets: {A: {noises: [white], seen: true}}
+snrs: [20]
+dev_snrs: [20]
+model: {gaussians: 1, iterations: 6, variance_floor: 0.2}
+"""
 
 
 class Recipe:
@@ -42,6 +50,7 @@ class Recipe:
         self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python some thirty times
         lay_out(folder)
         (folder / "tiny.yaml").write_text(TINY)
+        (folder / "small.yaml").write_text(SMALL)
 
     def command(self, *args, script="run.sh"):
         defaults = ["--corpus=tiny.yaml", "--systems=mfcc,cmvn", "--engine=embedded", "--nj=1"]
@@ -68,6 +77,10 @@ class Recipe:
 
     def results(self, exp="exp/tiny"):
         return json.loads((self.folder / exp / "results.json").read_text())
+
+    def score(self, system):
+        """One system's result, for a run with --no-report, which spares the slow plots."""
+        return json.loads((self.folder / system / "errors/result.json").read_text())
 
 
 @pytest.fixture

@@ -1,32 +1,27 @@
 """The back ends that are trained on an alignment, through the recipe on both engines."""
 
+import json
+
 import numpy as np
 import pytest
 
-SMALL = """\
-extends: tiny.yaml
-speech: {train_utterances: 24, dev_utterances: 4, test_utterances: 6}
-sets: {A: {noises: [white], seen: true}}
-snrs: [20]
-dev_snrs: [20]
-model: {gaussians: 1, iterations: 6, variance_floor: 0.2}
-"""
-
 
 @pytest.fixture(params=["embedded", "kaldi"])
-def run(request, recipe):
+def run(request, finished):
     """Run a back end, check that it recognises, and return its experiment's folder."""
     if request.param == "kaldi":
         request.getfixturevalue("kaldi")
-    (recipe.folder / "small.yaml").write_text(SMALL)
 
     def run(backend, systems):
+        exp = finished.folder / f"exp/{backend}_{request.param}"
         options = [f"--engine={request.param}", f"--backend={backend}", f"--systems={systems}"]
-        recipe.run("--corpus=small.yaml", *options)
-        results = recipe.results(f"exp/small_{backend}")
-        assert results["engine"] == request.param
-        assert all(system["clean"] < 50 for system in results["systems"].values())
-        return recipe.folder / f"exp/small_{backend}"
+        first = 3 if (finished.folder / "data/small/test_clean").exists() else 1
+        options += [f"--exp-dir={exp}", f"--stage={first}", "--no-report"]
+        finished.run("--corpus=small.yaml", *options)
+        for system in (exp / name for name in systems.split(",")):
+            decoded = json.loads((system / "decode/test_clean/setting.json").read_text())
+            assert decoded["engine"] == request.param and finished.score(system)["clean"] < 50
+        return exp
 
     return run
 

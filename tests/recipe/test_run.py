@@ -33,9 +33,9 @@ def test_it_recognises_and_says_that_the_speech_is_synthetic(finished):
         assert "SYNTHETIC" in (finished.exp / name).read_text()
 
 
-def test_the_files_are_where_the_manual_says(finished):
+def test_the_files_are_where_the_manual_says(finished, cli):
     for name in ("train", "train_multi", "dev", "test_clean", "test_B_pink_10"):
-        finished.robustfeat("validate", f"data/tiny/{name}")
+        assert cli("validate", finished.folder / "data/tiny" / name).code == 0
     system = finished.exp / "cmvn"
     assert read_model(system / "final.mdl").dim == 39
     assert robustfeat.load("cmvn", state=system / "state").state.sample_rate == 8000
@@ -45,9 +45,9 @@ def test_the_files_are_where_the_manual_says(finished):
 
 
 def test_gmm_tuned_keeps_the_model_that_did_best_on_the_development_set(finished):
-    finished.run("--backend=gmm-tuned", "--systems=cmvn")
+    finished.run("--backend=gmm-tuned", "--systems=cmvn", "--stage=3", "--no-report")
     folder = finished.folder / "exp/tiny_gmm-tuned/cmvn"
-    result = finished.results("exp/tiny_gmm-tuned")["systems"]["cmvn"]
+    result = finished.score(folder)
     choice = json.loads((folder / "model/choice.json").read_text())
     floor, gaussians, errors = choice["best"]
     assert (result["variance_floor"], result["gaussians"]) == (floor, gaussians)
@@ -88,19 +88,21 @@ def test_killed_runs_on_two_jobs_end_with_the_same_results(finished):
 
 
 def test_systems_are_added_and_changed_one_at_a_time(finished):
-    def run(q, systems):
+    def run(q, systems, *more):
         steps = f"[power-spectrum, qlsmn: {{q: {q}}}, mel, log, dct]"
         text = f"mine: {{extends: rcmvn-energy, features: {steps}}}"
         (finished.folder / "mine.yaml").write_text(text)
-        return finished.run("--exp_dir", "exp/more", "--systems", systems, "--stage", "3").stderr
+        options = ["--exp_dir", "exp/more", "--systems", systems, "--stage", "3", *more]
+        return finished.run(*options).stderr
 
-    assert "mine keeps" in run("0.5", "cmn,mine.yaml")
-    first = finished.results("exp/more")["systems"]
+    assert "mine keeps" in run("0.5", "cmn,mine.yaml", "--no-report")
+    first = {name: finished.score(f"exp/more/{name}") for name in ("cmn", "mine")}
     log = run("0.9", "cmn,mine.yaml")
     assert "train: made 1, reused 1" in log and "decode: made 5, reused 5" in log
     assert len(list((finished.folder / "exp/more/shared/features").iterdir())) == 2
     assert "made" not in run("0.9", "mine.yaml")
-    second = finished.results("exp/more")["systems"]
+    second = {name: finished.score(f"exp/more/{name}") for name in first}
+    assert finished.results("exp/more")["systems"].keys() == first.keys()
     assert second["cmn"] == first["cmn"] and second["mine"] != first["mine"]
 
     # In stages or in one call, the matrix is the same; and the statistics are Kaldi's.
@@ -140,7 +142,7 @@ def test_unlike_experiments_never_share_a_folder(finished):
 
 
 def test_a_sweep_chooses_on_the_development_set(finished):
-    options = ["--corpus=tiny.yaml", "--engine=embedded", "--exp-dir=exp/sweep"]
+    options = ["--corpus=tiny.yaml", "--engine=embedded", "--exp-dir=exp/sweep", "--nj=1"]
     sweep = ["sweep", "--system=cmvn", "--parameter=dct.count", "--values=1,13", *options]
     assert "13 *" in finished.robustfeat(*sweep).stdout
     folder = finished.folder / "exp/sweep/sweeps/cmvn.dct.count"

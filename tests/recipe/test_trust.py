@@ -223,10 +223,13 @@ def test_a_users_own_results_and_hypotheses_are_not_replaced(finished, step, cli
 
 
 def test_two_runs_in_one_folder_both_reach_the_table(finished):
-    commands = [
-        finished.command(f"--systems={name}", "--stage=3", "--exp-dir=exp/both")
+    finished.run("--corpus=small.yaml", "--stop-stage=2")
+    first, second = (
+        finished.command("--corpus=small.yaml", f"--systems={name}", "--stage=3")
         for name in ("mfcc", "cmvn")
-    ]
-    with subprocess.Popen(commands[0], cwd=finished.folder, env=finished.env) as other:
-        finished.call(commands[1])
-    assert other.returncode == 0 and finished.results("exp/both") == finished.results()
+    )
+    with subprocess.Popen(first, cwd=finished.folder, env=finished.env) as other:
+        finished.call(second)
+    systems = finished.results("exp/small")["systems"]
+    assert other.returncode == 0 and list(systems) == ["cmvn", "mfcc"]
+    assert all(system["clean"] < 50 for system in systems.values())
