@@ -57,7 +57,7 @@ load_settings() {
   ! $quick || asked+=(--quick)
   ! $dev_only || asked+=(--dev-only)
   ! $denoise || asked+=(--denoise)
-  settings=$(robustfeat stage-variables "${asked[@]}" "$@" && echo end)
+  settings=$(robustfeat stage-settings "${asked[@]}" "$@" && echo end)
   {
     read -r corpus         # also where the options name none
     read -r data           # its data folder, such as data/digits

@@ -65,7 +65,7 @@ def test_all_installs_nothing_unless_an_encoder_is_named_too(install):
 def test_the_stages_install_before_any_features(install, cli, tmp_path, monkeypatch):
     monkeypatch.setattr("robustfeat.recipe.stage_inputs.check_sets", lambda exp: None)
     monkeypatch.setattr("robustfeat.recipe.stage_inputs.fetch_encoders", (fetched := []).append)
-    options = ["stage-variables", "--corpus=synth", f"--exp-dir={tmp_path}/exp", "--expect", "sets"]
+    options = ["stage-settings", "--corpus=synth", f"--exp-dir={tmp_path}/exp", "--expect", "sets"]
     assert "leaves out whisper-base" in cli(*options, "--systems=all").err
     assert not (tmp_path / "calls").exists()
     assert cli(*options, "--systems=whisper-tiny").code == 0

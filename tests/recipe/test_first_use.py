@@ -66,6 +66,14 @@ def test_a_command_in_the_recipes_folder_writes_there_without_path_sh(recipe, mo
     assert (exp.data, exp.root) == (recipe.folder / "data/synth", recipe.folder / "exp/synth")
 
 
+def test_scripts_from_an_earlier_release_are_refused(recipe, cli, monkeypatch):
+    (recipe.folder / "steps/environment.sh").unlink()
+    monkeypatch.setenv("ROBUSTFEAT_ROOT", str(recipe.folder))
+    for command in (["stage-settings", "--systems=cmvn"], ["step", "train", "a", "b", "c"]):
+        refused = cli(*command)
+        assert (refused.code, refused.out) == (1, "") and "robustfeat init" in refused.err
+
+
 def test_the_wheel_holds_the_whole_recipe(recipe, tmp_path):
     def call(*command):
         subprocess.run(command, check=True, capture_output=True, cwd=tmp_path)
@@ -88,5 +96,7 @@ def test_the_wheel_holds_the_whole_recipe(recipe, tmp_path):
     for part, folders in (("steps", ["tri"]), ("steps/tri", [])):
         scripts = [path.name for path in ROOT.glob(f"{part}/*.sh")]
         assert sorted(os.listdir(folder / part)) == sorted(scripts + folders)
-    run = recipe.call([folder / "run.sh", *recipe.command("--systems=cmvn")[1:]])
-    assert "cmvn: WER" in run.stdout and (folder / "exp/tiny/report.html").exists()
+    run = recipe.call(
+        [folder / "run.sh", *recipe.command("--systems=cmvn", "--corpus=small.yaml")[1:]]
+    )
+    assert "cmvn: WER" in run.stdout and (folder / "exp/small/report.html").exists()

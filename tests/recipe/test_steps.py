@@ -12,6 +12,7 @@ import pytest
 import soundfile
 import soxr
 
+from robustfeat import load
 from robustfeat.cli.step import STEPS
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_transcripts
@@ -105,6 +106,22 @@ def test_the_steps_work_on_a_users_own_directories(finished, step, tmp_path):
     (tmp_path / "mine/segments").write_text(f"{min(clips)} all 0 1\n")
     assert "out of date, since mine has changed" in step(decode, 1)
     assert "all.wav has neither" in step("features own/cmvn all.wav", 1)
+
+
+def test_stages_and_one_call_agree_on_digital_silence(step, cli):
+    data, padded = DataDir.read("tiny/test_B_pink_10"), {}
+    for zeros, utt in zip((4000, 0, 900), data.utterances, strict=False):
+        padded[utt] = np.pad(soundfile.read(data.wav[utt], dtype="int16")[0], zeros)
+        soundfile.write(f"{utt}.wav", padded[utt], 8000)
+    DataDir({utt: f"{utt}.wav" for utt in padded}).write("padded")
+    step("fit --systems heq padded exp")
+    for name in ("features", "cmvn"):
+        step(f"{name} exp/heq padded")
+    assert len(list(kaldiio.load_ark("exp/heq/cmvn/padded/silence.ark"))) == 2
+    assert cli("finished-feats", "exp/heq", "padded", "ark:staged.ark").code == 0
+    staged, frontend = dict(kaldiio.load_ark("staged.ark")), load("heq", state="exp/heq/state")
+    for utt, samples in padded.items():
+        np.testing.assert_array_equal(staged[utt], frontend(samples, 8000))
 
 
 def test_edits_to_the_stages_take_effect(finished, recipe, tmp_path):

@@ -46,8 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from robustfeat.jobs.queue import Jobs
+    from robustfeat.recipe.layout import check_layout
     from robustfeat.recipe.running import run_step, step_options
 
+    check_layout()
     name, *words = args.words or [""]
     if name not in STEPS:
         raise UserError(f"there is no step '{name}'. {suggest(name, STEPS)}")

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from robustfeat.engines.contract import Engine
+from robustfeat.frontend.encoders import REVISIONS
 from robustfeat.frontend.step import Step
 from robustfeat.frontend.steps.command import Command
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
@@ -38,10 +39,16 @@ def unseen_in(steps: Iterable[Step] = (), data: Iterable[Path] = ()) -> str:
     """Names the first of these steps or data directories whose result no digest can foresee."""
     for step in steps:
         is_users = not type(step).__module__.startswith("robustfeat.")
-        from_a_folder = isinstance(step, SpeechEncoder) and Path(step.model).expanduser().is_dir()
-        if is_users or from_a_folder or isinstance(step, Command):
+        unpinned = isinstance(step, SpeechEncoder) and not _is_pinned(step.model)
+        if is_users or unpinned or isinstance(step, Command):
             return f"the step '{step.name.rpartition(os.sep)[2]}'"
     return A_PIPE if any(map(has_pipes, data)) else ""
+
+
+def _is_pinned(model: str) -> bool:
+    """Whether an encoder's name stands for one commit, and not for a folder or a branch."""
+    has_commit = model in REVISIONS or re.fullmatch(r".+@[0-9a-f]{40}", model)
+    return bool(has_commit) and not os.path.isdir(model)
 
 
 @cache

@@ -5,13 +5,22 @@ import sys
 from pathlib import Path
 
 from robustfeat.errors import UserError
-from robustfeat.home import RECIPE_FILES, bundled_root
+from robustfeat.home import RECIPE_FILES, bundled_root, recipe_root
 from robustfeat.io.atomic import atomic_file
 
 _LAUNCHER = """#!/bin/sh
 export ROBUSTFEAT_ROOT="${{ROBUSTFEAT_ROOT:-$(CDPATH='' cd -- "${{0%/*}}/.." && pwd)}}"
 exec {python} -m robustfeat "$@"
 """
+
+
+def check_layout() -> None:
+    """Scripts from another release would give other results than their own package did."""
+    if not (recipe_root() / "steps/environment.sh").is_file():
+        raise UserError(
+            f"the scripts in {recipe_root()} are from an earlier release of robustfeat.\nRun "
+            "`robustfeat init NEW-DIR`, and move data/, exp/ and your own edits there."
+        )
 
 
 def lay_out(folder: Path) -> None:

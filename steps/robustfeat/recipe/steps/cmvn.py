@@ -36,8 +36,9 @@ def compute_reliable_cmvn(folders: SystemsAndSets, *, no_pipes: NoPipes, nj: Nj)
      e.g.: steps/compute_reliable_cmvn.sh exp/digits/rcmvn data/digits/{train,dev}
 
     Reads the audio and <system-dir>/feats/<set>. Writes <system-dir>/cmvn/<set>/{cmvn,reliability}
-    as ark and scp, and `weights` for weighted decoding. A system without CMVN gets statistics that
-    change nothing. `robustfeat finished-feats` then gives the features that a model takes.
+    as ark and scp, `weights` for weighted decoding, and `silence`, which marks digital silence.
+    A system without CMVN gets statistics that change nothing. `robustfeat finished-feats` then
+    gives the features that a model takes.
     """
     tasks = []
     for group in groups(folders.systems):
@@ -63,7 +64,7 @@ class _Statistics:
     def __init__(
         self, frontend: Frontend, statics: Path, share: Share, out: Path, stack: ExitStack
     ) -> None:
-        archives = ["cmvn", "reliability", *["weights"] * bool(frontend.system.weights)]
+        archives = ["cmvn", "reliability", "silence", *["weights"] * bool(frontend.system.weights)]
         self.write = stack.enter_context(feature_writer(out, archives)).array
         self.frontend = frontend
         self.folder = statics
@@ -80,6 +81,8 @@ class _Statistics:
         self.kept.add(selection)
         reliability = self.frontend.reliability(utterance, statics, selection.keep)
         self.write("reliability", utt, reliability)
+        if bridge := self.frontend.heard(utterance)[1]:
+            self.write("silence", utt, bridge.kinds)
         if (weights := self.frontend.weights(utterance)) is not None:
             self.write("weights", utt, weights)
         if cmvn is None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from robustfeat.dsp.arrays import Features
+from robustfeat.dsp.reliability.bridge import Bridge
 from robustfeat.io.feature_dir import read_stored
 from robustfeat.jobs.stamps import Output
 from robustfeat.recipe.code import code_of_steps, unseen_in
@@ -16,10 +17,16 @@ def finished_features(
     """What a model takes for each utterance of a data directory, or for those in `utts`."""
     files = [system.statics(data) / "feats.ark"]
     files += [system.cmvn(data) / name for name in ("cmvn.ark", "reliability.ark")]
+    silence = system.cmvn(data) / "silence.ark"
+    stored = read_stored(silence, utts) if silence.exists() else ()
+    bridges, rate = {utt: Bridge(kinds) for utt, kinds in stored}, system.state.sample_rate
     for (utt, statics), (_, stats), (_, reliability) in zip(
         *(read_stored(file, utts) for file in files), strict=True
     ):
-        yield utt, system.frontend.finish(statics, stats, reliability > 0, system.state.sample_rate)
+        yield (
+            utt,
+            system.frontend.finish(statics, stats, reliability > 0, rate, bridge=bridges.get(utt)),
+        )
 
 
 def from_finished_features(output: Output, *systems: SystemFolder) -> Output:

@@ -34,8 +34,10 @@ def run(args: argparse.Namespace) -> None:
     from robustfeat.home import shown
     from robustfeat.recipe import stage_inputs
     from robustfeat.recipe.experiment import Experiment, fallback_mark, settled
+    from robustfeat.recipe.layout import check_layout
     from robustfeat.recipe.model_options import as_option
 
+    check_layout()
     named, args.corpus = args.corpus, args.corpus or args.default_corpus
     exp = Experiment(settled(recipe_options(args)))
     if not exp.systems:
