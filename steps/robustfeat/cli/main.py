@@ -31,6 +31,7 @@ COMMANDS = {
         "plot": "draw what a system or the enhancer makes of a file",
     },
     "Data directories": {
+        "import": "make one from a table, a manifest or a folder",
         "validate": "list the problems of a data directory",
         "corrupt": "add noise, a room or both",
     },

@@ -1,0 +1,1 @@
+"""Recordings and transcripts as people have them, made into a Kaldi data directory."""
