@@ -1,15 +1,17 @@
 """Which utterances can be aligned, and from Kaldi's transition ids to pdfs, phones and words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustfeat.engines.datatypes import Alignment, Features, Span
+from robustfeat.engines.datatypes import Alignment, Features, Paths, Span
 from robustfeat.engines.graphs.lang import Lang
 from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
 from robustfeat.engines.models.gmm import Model
 from robustfeat.errors import UserError
+
+Aligned = tuple[dict[str, Alignment], dict[str, str]]  # and why each other utterance is not
 
 
 def alignable(
@@ -28,39 +30,70 @@ def alignable(
     return {utt: ids for utt, ids in transcripts.items() if utt not in reasons}, reasons
 
 
+def align_by(
+    search: Callable[[Mapping[str, list[int]]], Paths],
+    model: Model,
+    lang: Lang,
+    feats: Features,
+    text: Mapping[str, list[str]],
+) -> Aligned:
+    """search: from utterances' word ids, the path of each that has one."""
+    words, reasons = alignable(lang, feats, text)
+    paths = search(words) if words else {}
+    reasons |= dict.fromkeys(words.keys() - paths.keys(), "no path fits the transcript")
+    return {utt: from_transitions(paths[utt], words[utt], model, lang) for utt in paths}, reasons
+
+
 def from_transitions(
-    transition_ids: ArrayLike, word_ids: Sequence[int], model: Model, lang: Lang
+    transition_ids: ArrayLike,
+    word_ids: Sequence[int],
+    model: Model,
+    lang: Lang,
+    complete: bool = True,
 ) -> Alignment:
-    """Read one utterance's alignment, in which self-loops follow their forward transition."""
+    """Read one utterance's path, in which self-loops follow their forward transition.
+
+    complete: it is known to reach the end of its last word. A decoder's path may stop anywhere.
+    """
     path, ids = np.asarray(transition_ids), model.transitions.ids
     phones = np.array(lang.phones)[ids.phone[path]]
     moves = np.flatnonzero(ids.is_self_loop[path] == 0)
     starts = [0, *moves[1:][ids.is_final[path[moves[:-1]]] == 1].tolist()]
-    edges = [*starts, len(path)]
+    edges, spoken = [*starts, len(path)], tuple(phones[starts].tolist())
     words = [lang.words[word] for word in word_ids]
-    found = _locate(words, tuple(phones[starts].tolist()), lang.lexicon)
+    found, reached = _locate(words, spoken, lang.lexicon)
+    if complete and (len(found), reached) != (len(words), len(spoken)):
+        raise UserError(
+            f"The aligned phones do not spell '{' '.join(words)}'.\n"
+            "Use the lang directory that the model was trained with."
+        )
     spans = [Span(word, edges[first], edges[last]) for word, first, last in found]
-    return Alignment(ids.pdf[path], phones, spans)
+    unfinished = words[len(found) :]  # they share the frames that are left
+    bounds = np.linspace(edges[reached], len(path), len(unfinished) + 1).astype(int).tolist()
+    spans += map(Span, unfinished, bounds, bounds[1:])
+    return Alignment(ids.pdf[path], phones, spans, list(map(Span, spoken, edges, edges[1:])))
 
 
-def _locate(words: list[str], phones: tuple[str, ...], lexicon: Lexicon) -> list[Span]:
-    """Each word's place among the phones. Which pronunciation was used may show only later on."""
+def _locate(words: list[str], phones: tuple[str, ...], lexicon: Lexicon) -> tuple[list[Span], int]:
+    """The places among the phones of as many words as they spell, and how many phones those take.
+
+    Which pronunciation was used may show only later on.
+    """
 
     def after_pause(position: int) -> list[int]:
-        return [position, position + 1] if phones[position:][:1] == (SILENCE,) else [position]
+        paused = phones[position : position + 1] == (SILENCE,)
+        return [position, position + 1] if paused else [position]
 
     parses: dict[int, list[Span]] = {position: [] for position in after_pause(0)}
     for word in words:
-        parses = {
+        longer = {
             position: [*spans, Span(word, start, start + len(pron))]
             for start, spans in parses.items()
             for pron in lexicon[word]
             if phones[start : start + len(pron)] == pron
             for position in after_pause(start + len(pron))
         }
-    if len(phones) not in parses:
-        raise UserError(
-            f"The aligned phones do not spell '{' '.join(words)}'.\n"
-            "Use the lang directory that the model was trained with."
-        )
-    return parses[len(phones)]
+        if not longer:
+            break
+        parses = longer
+    return parses[max(parses)], max(parses)

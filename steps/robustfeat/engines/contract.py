@@ -6,10 +6,11 @@ Each call is one job on one core.
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from robustfeat.engines.alignment import alignable, from_transitions
+from robustfeat.engines.alignment import Aligned, align_by
 from robustfeat.engines.config import DecodeSetting, ModelConfig
 from robustfeat.engines.datatypes import Alignment, Features, Matrix, Paths, Transcripts
 from robustfeat.engines.graphs.lang import Lang
@@ -71,16 +72,20 @@ class Engine(ABC):
 
         Those that cannot be aligned are named and left out. It is an error if none is left.
         """
-        language, model = Lang.read(lang), read_model(model_dir / "final.mdl")
-        if model.transitions.topology != language.topology:
+        aligned, reasons = self.try_to_align(Lang.read(lang), model_dir, feats, text)
+        advice = "Check the transcripts and the lexicon."
+        report_left_out("Alignment", reasons, len(aligned), advice)
+        return aligned
+
+    def try_to_align(
+        self, lang: Lang, model_dir: Path, feats: Features, text: Mapping[str, list[str]]
+    ) -> Aligned:
+        model = read_model(model_dir / "final.mdl")
+        if model.transitions.topology != lang.topology:
             raise UserError(
-                f"{model_dir} was not trained with {lang}.\nUse the model's own lang directory."
+                f"{model_dir} was not trained with {lang.path}.\nUse its own lang directory."
             )
-        words, reasons = alignable(language, feats, text)
-        paths = self._align(language, model_dir, feats, words) if words else {}
-        reasons |= dict.fromkeys(words.keys() - paths.keys(), "no path fits the transcript")
-        report_left_out("Alignment", reasons, len(paths), "Check the transcripts and the lexicon.")
-        return {utt: from_transitions(paths[utt], words[utt], model, language) for utt in paths}
+        return align_by(partial(self._align, lang, model_dir, feats), model, lang, feats, text)
 
     def decode(
         self,

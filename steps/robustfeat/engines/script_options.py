@@ -6,6 +6,7 @@ They are declared there and nowhere else. Both engines read them, so an edit cha
 import hashlib
 import re
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
 
 from robustfeat.errors import UserError
@@ -26,23 +27,34 @@ def scripts_digest() -> str:
     return hashlib.sha256(b"".join(texts)).hexdigest()[:8]
 
 
-class ScriptOptions:
-    """One script's defaults. `fallbacks` serve for the options that it leaves empty."""
+def written_defaults(script: Path) -> dict[str, str]:
+    """Those that are not empty."""
+    values = {}
+    for _, line in read_lines(script):
+        if line.startswith(". "):  # the options are parsed here
+            break
+        if default := re.fullmatch(r"(\w+)=(.*)", line):
+            values[default[1]] = " ".join(shlex.split(default[2], comments=True))
+    return {option: value for option, value in values.items() if value}
 
-    def __init__(self, name: str, **fallbacks: object) -> None:
+
+def is_read_by_recipe(script: Path) -> bool:
+    return any(_MARK in line for _, line in read_lines(script))
+
+
+class ScriptOptions:
+    """One script's defaults, or those `written` for it. `fallbacks` serve for the empty ones."""
+
+    def __init__(
+        self, name: str, written: Mapping[str, str] | None = None, /, **fallbacks: object
+    ) -> None:
         self._path = script_path(name)
-        self._values: dict[str, str] = {}
-        lines = [line for _, line in read_lines(self._path)]
-        if not any(_MARK in line for line in lines):
+        if written is None and not is_read_by_recipe(self._path):
             raise UserError(
                 f"{self._path}: its opening comment lacks the words '{_MARK}', so it is taken to "
                 "be from an earlier release.\nLay out the recipe again with `robustfeat init`."
             )
-        for line in lines:
-            if line.startswith(". "):  # the options are parsed here
-                break
-            if default := re.fullmatch(r"(\w+)=(.*)", line):
-                self._values[default[1]] = " ".join(shlex.split(default[2], comments=True))
+        self._values = written_defaults(self._path) if written is None else dict(written)
         self.filled_in = {key: str(value) for key, value in fallbacks.items() if key not in self}
         self._values |= self.filled_in
 

@@ -52,9 +52,8 @@ class Aligner:
             costs = arcs.costs + transition_costs[arcs.inputs]
             if network and trellis.fits(network, len(scores), lanes=1):
                 (route,) = trellis.Batch([scores]).search(network, costs, arcs.finals)
-                labels = arcs.inputs[route.arcs]
                 if route.complete:
-                    paths[utt] = labels[labels > 0]
+                    paths[utt] = arcs.inputs_on(route.arcs)
                 continue
             graph = arcs.build(arcs.inputs, (costs, arcs.finals))
             for beam in map(self._options.number, ("beam", "retry_beam")):

@@ -1,11 +1,12 @@
 """The embedded engine's decoder: an exact search where it fits in memory, else Kaldi's beam."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustfeat.engines.config import DecodeSetting
 from robustfeat.engines.datatypes import Features
@@ -18,8 +19,8 @@ from robustfeat.native.lanes import LANES
 
 
 class ExactDecoder(Decoder):
-    def __init__(self, model_dir: Path) -> None:
-        super().__init__(model_dir)
+    def __init__(self, model_dir: Path, written: Mapping[str, str] | None = None) -> None:
+        super().__init__(model_dir, written)
         self._pdfs = self.model.transitions.ids.pdf
         self._graphs: dict[DecodeSetting, Any] = {}
         # A beam or a limit that is written in decode.sh asks for a search that has them.
@@ -38,8 +39,7 @@ class ExactDecoder(Decoder):
             batch = trellis.Batch([held[utt] for utt in utts])
             for result, (costs, finals) in zip(results, weights, strict=True):
                 for utt, route in zip(utts, batch.search(network, costs, finals), strict=True):
-                    words = self.arcs.words_on(route.arcs)
-                    result[utt] = wheel.BestPath([], words, route.cost, route.complete)
+                    result[utt] = self._along(*route)
         return results
 
     def beam_search(
@@ -49,9 +49,16 @@ class ExactDecoder(Decoder):
             # With pdfs for labels and the setting in the graph, a matrix serves as it is.
             pdfs = np.where(self.arcs.inputs > 0, self._pdfs[self.arcs.inputs] + 1, 0)
             weights = self.arcs.weights(setting.lm_weight, setting.penalty)
-            self._graphs[setting] = self.arcs.build(pdfs, weights)
+            self._graphs[setting] = self.arcs.numbered(pdfs, weights)
         graph = self._graphs[setting]
-        return {utt: wheel.best_path(graph, x, beam, max_active) for utt, x in held.items()}
+        paths = ((utt, wheel.best_path(graph, x, beam, max_active)) for utt, x in held.items())
+        return {
+            utt: self._along(np.array(path.words, np.intp) - 1, path.cost, path.complete)
+            for utt, path in paths
+        }
+
+    def _along(self, arcs: NDArray[np.intp], cost: float, complete: bool) -> wheel.BestPath:
+        return wheel.BestPath(self.arcs.inputs_on(arcs), self.arcs.words_on(arcs), cost, complete)
 
 
 def open_decoder(model_dir: Path) -> ExactDecoder:

@@ -78,6 +78,14 @@ class Arcs:
         labels = self.words[arcs]
         return labels[labels > 0].tolist()
 
+    def inputs_on(self, arcs: NDArray[np.intp]) -> NDArray[np.int32]:
+        labels = self.inputs[arcs]
+        return labels[labels > 0]
+
+    def numbered(self, inputs: Labels, weights: Weights) -> Any:
+        """An FST whose output labels count the arcs from 1, so that a path names its arcs."""
+        return self.build(inputs, weights, outputs=np.arange(1, len(self.inputs) + 1))
+
     def build(
         self, inputs: Labels, weights: Weights | None = None, outputs: Labels | None = None
     ) -> Any:

@@ -211,6 +211,11 @@ def _write_all_but_grammar(
         _write_sorted(kaldifst.compile(source), "olabel", folder / name)
 
 
+def unplaced(phone: str) -> str:
+    """A triphone lang directory's phone, without the mark of its place in the word."""
+    return phone[:-2] if phone.endswith(_PLACES) else phone
+
+
 def _placed(pron: Pronunciation, noises: set[str]) -> Pronunciation:
     places = ["_S"] if len(pron) == 1 else ["_B", *["_I"] * (len(pron) - 2), "_E"]
     return tuple(p if p in noises else p + place for p, place in zip(pron, places, strict=True))

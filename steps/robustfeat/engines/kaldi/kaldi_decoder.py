@@ -4,6 +4,7 @@ Kaldi's decoder writes only the output labels of the best path. So it is given a
 each arc's output label is its own number. The path's words and cost follow from its arcs.
 """
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +23,8 @@ _IMPOSSIBLE = -1e6  # in place of a log-likelihood of −∞, with which Kaldi m
 
 
 class KaldiDecoder(Decoder):
-    def __init__(self, model_dir: Path) -> None:
-        super().__init__(model_dir)
+    def __init__(self, model_dir: Path, written: Mapping[str, str] | None = None) -> None:
+        super().__init__(model_dir, written)
         self._graphs: dict[DecodeSetting, bytes] = {}
 
     def beam_search(
@@ -31,9 +32,7 @@ class KaldiDecoder(Decoder):
     ) -> Found:
         weights = self.arcs.weights(setting.lm_weight, setting.penalty)
         if setting not in self._graphs:
-            numbers = np.arange(1, len(self.arcs.inputs) + 1)
-            graph = self.arcs.build(self.arcs.inputs, weights, outputs=numbers)
-            self._graphs[setting] = wheel.fst_bytes(graph)
+            self._graphs[setting] = wheel.fst_bytes(self.arcs.numbered(self.arcs.inputs, weights))
         possible = (np.nan_to_num(x, neginf=_IMPOSSIBLE) for x in held.values())
         with scratch_folder() as work:
             (work / "graph.fst").write_bytes(self._graphs[setting])
@@ -57,12 +56,12 @@ class KaldiDecoder(Decoder):
 
     def _along(self, arcs: NDArray[np.intp], scores: Matrix, weights: Weights) -> wheel.BestPath:
         costs, finals = weights
-        labels = self.arcs.inputs[arcs]
-        pdfs = self.model.transitions.ids.pdf[labels[labels > 0]]
+        labels = self.arcs.inputs_on(arcs)
+        pdfs = self.model.transitions.ids.pdf[labels]
         cost = costs[arcs].sum() - scores[np.arange(len(pdfs)), pdfs].sum(dtype=np.float64)
         if cost == np.inf:
             return wheel.NO_PATH
         ending = finals[self.arcs.targets[arcs[-1]]]
         complete = bool(ending < np.inf)
         words = self.arcs.words_on(arcs)
-        return wheel.BestPath([], words, float(cost + ending if complete else cost), complete)
+        return wheel.BestPath(labels, words, float(cost + ending if complete else cost), complete)

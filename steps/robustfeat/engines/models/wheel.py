@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import kaldi_hmm_gmm as khg
 import kaldifst
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robustfeat.engines.datatypes import Matrix
 from robustfeat.engines.models.hmm import Topology, Transitions, format_topology
@@ -91,7 +92,7 @@ def fst_bytes(fst: Any) -> bytes:
 
 
 class BestPath(NamedTuple):
-    inputs: list[int]  # a label for each frame
+    inputs: ArrayLike  # a label for each frame; from a `Decoder`, its transition id
     words: list[int]
     cost: float
     complete: bool  # ends in a final state

@@ -1,7 +1,7 @@
 """Decoding log-likelihoods with HCLG by a beam search, which each engine supplies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,8 @@ _HELD_BYTES = 32 << 20  # of likelihoods, which are searched together
 
 
 class Decoder(ABC):
-    def __init__(self, model_dir: Path) -> None:
+    def __init__(self, model_dir: Path, written: Mapping[str, str] | None = None) -> None:
+        """written: the defaults of decode.sh, if they are not to be read from the script."""
         self.model_dir, self.model = model_dir, read_model(model_dir / "final.mdl")
         self.arcs = Arcs(wheel.read_fst(model_dir / "HCLG.fst"))
         self._words = read_symbols(model_dir / "words.txt")
@@ -41,6 +42,7 @@ class Decoder(ABC):
         small = self.arcs.num_states <= _SMALL_GRAPH_STATES
         self.options = ScriptOptions(
             "decode.sh",
+            written,
             beam=_spread(self.model) * (_SMALL_GRAPH_DEVIATIONS if small else _BEAM_DEVIATIONS),
             max_active=max(_MIN_ACTIVE_LIMIT, round(5 * self.arcs.num_states**0.5)),
         )
@@ -61,6 +63,13 @@ class Decoder(ABC):
                         reasons[utt] = "no path is possible" if len(matrix) else "no frames"
         report_left_out("Decoding", reasons, count - len(reasons), "Check their features.")
         return results
+
+    def best_paths(
+        self, likelihoods: Iterable[tuple[str, Matrix]], setting: DecodeSetting
+    ) -> Iterator[tuple[str, wheel.BestPath]]:
+        """The paths behind `decode`'s hypotheses. Each utterance must have a frame."""
+        for held in self._groups(likelihoods):
+            yield from self.search(held, [setting])[0].items()
 
     def search(self, held: Features, settings: Sequence[DecodeSetting]) -> list[Found]:
         """At each setting, the best path of each utterance's log-likelihoods."""

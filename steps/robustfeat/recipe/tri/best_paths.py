@@ -7,7 +7,7 @@ from pathlib import Path
 from robustfeat.engines.config import DecodeSetting
 from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.graphs.lang import read_symbols
-from robustfeat.engines.kaldi.kaldi_programs import run
+from robustfeat.engines.kaldi.lattices import best_words, kaldi_version
 from robustfeat.engines.search.tuning import Axis, Tuning, search_axis
 from robustfeat.io.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
@@ -30,8 +30,7 @@ from robustfeat.recipe.steps.step import (
     TunedOn,
     Work,
 )
-from robustfeat.recipe.tri.lattices import LATTICES, graph_folder
-from robustfeat.recipe.tri.scripts import kaldi_version
+from robustfeat.recipe.tri.lattices import graph_folder
 from robustfeat.scoring.counts import Matching, count_errors
 
 # Kaldi's customary grid, and how it goes on. The penalties are in its units: those of the LM.
@@ -119,20 +118,9 @@ def _write(system: SystemFolder, data: Path, setting: DecodeSetting, out: Path) 
 
 
 def _hypotheses(system: SystemFolder, data: Path, setting: DecodeSetting) -> Transcripts:
-    return best_words(system, system.path / "lattices" / data.name, setting)
-
-
-def best_words(system: SystemFolder, folder: Path, setting: DecodeSetting) -> Transcripts:
-    """The words on the best path of each lattice in `folder`, which this system made."""
-    penalty, weight = setting
-    pipe = (
-        f"gzip -dc {LATTICES} | lattice-add-penalty --word-ins-penalty={penalty / weight} "
-        f"ark:- ark:- | lattice-best-path --acoustic-scale={1 / weight} ark:- ark,t:-"
-    )
-    done = run(["bash", "-o", "pipefail", "-c", pipe], "tri/best_paths.sh", folder)
+    found = best_words(system.path / "lattices" / data.name, setting)
     words = _words(system.path / "model" / "words.txt")
-    lines = (line.split() for line in done.stdout.splitlines())
-    return {utt: [words[int(word)] for word in ids] for utt, *ids in lines}
+    return {utt: [words[word] for word in ids] for utt, ids in found.items()}
 
 
 _words = cache(read_symbols)

@@ -1,21 +1,17 @@
 """Lattices for each set, from a system's triphones."""
 
-import gzip
 import logging
 import shlex
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
-from robustfeat.dsp.arrays import Features
-from robustfeat.engines.kaldi.kaldi_programs import run_script
+from robustfeat.engines.kaldi.lattices import LATTICES, SCRIPT, kaldi_version, write_lattices
+from robustfeat.engines.script_options import written_defaults
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root, shown
-from robustfeat.io.ark import ark_writer
-from robustfeat.io.textfile import write_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import script_digest
@@ -23,12 +19,10 @@ from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.finished_features import finished_features, from_finished_features
 from robustfeat.recipe.steps.shares import Share, share_out
 from robustfeat.recipe.steps.step import Argument, Nj, SystemsAndSets, Work
-from robustfeat.recipe.tri.scripts import kaldi_version
 
 log = logging.getLogger(__name__)
 
-LATTICES = "lat.gz"
-_SCRIPT = "tri/decode.sh"
+_SEARCH = "search"
 
 
 def graph_folder(system: SystemFolder) -> Path:
@@ -58,7 +52,7 @@ def make_lattices(
     <system-dir>/lattices/<set>/lat.gz. A large set is shared among the jobs, each of which runs
     steps/tri/decode.sh.
     """
-    maker = [script_digest(recipe_root() / "steps" / _SCRIPT), kaldi_version()]
+    maker = [script_digest(recipe_root() / "steps" / SCRIPT), kaldi_version()]
     tasks = []
     for system in folders.systems:
         graph = graph_folder(system)
@@ -82,50 +76,25 @@ def _decode(options: Sequence[str], system: SystemFolder, share: Share, staging:
             system.name,
         )
     feats = finished_features(system, share.folder, share.utterances)
-    log.info("%s", _write_lattices(options, system, feats, share.read().utt2spk, out))
+    log.info("%s", write_lattices(system.path / "model", feats, share.read().utt2spk, options, out))
+    searched = [*default_search(recipe_root()), *options]
+    (out / _SEARCH).write_text(shlex.join(searched) + "\n", encoding="utf-8")
 
 
-def decode_utterance(system: SystemFolder, feats: Features, out: Path) -> None:
-    """Write one utterance's lattice into the folder `out`, with the default search."""
-    _write_lattices([], system, [("utterance", feats)], {"utterance": "speaker"}, out)
+def default_search(recipe: Path) -> list[str]:
+    defaults = written_defaults(recipe / "steps" / SCRIPT)
+    return [f"--{option.replace('_', '-')}={value}" for option, value in defaults.items()]
 
 
-def _write_lattices(
-    options: Sequence[str],
-    system: SystemFolder,
-    table: Iterable[tuple[str, Features]],
-    utt2spk: Mapping[str, str],
-    out: Path,
-) -> str:
-    """Returns what the decoder said."""
-    with TemporaryDirectory(dir=out) as name:
-        work, said = Path(name), ""
-        speakers: dict[str, list[str]] = {}
-        with ark_writer(work / "feats.ark") as write:
-            for utt, feats in table:
-                write(utt, feats)
-                speakers.setdefault(utt2spk[utt], []).append(utt)
-        (work / "lat").touch()
-        if speakers:  # Kaldi fails on an empty table
-            write_table(work / "spk2utt", {spk: " ".join(utts) for spk, utts in speakers.items()})
-            arguments = ["--spk2utt=spk2utt", system.path / "model", "ark:feats.ark", "ark:lat"]
-            said = run_script(_SCRIPT, *options, *arguments, cwd=work)
-        _compress(work / "lat", out / LATTICES)
-    return said
-
-
-def _compress(source: Path, target: Path) -> None:
-    """Without a name or a time in it, the same lattices give the same file."""
-    with (
-        open(source, "rb") as plain,
-        open(target, "wb") as file,
-        gzip.GzipFile("", "wb", 1, file, mtime=0) as packed,
-    ):
-        shutil.copyfileobj(plain, packed)
+def read_search(folder: Path) -> list[str] | None:
+    """The options of decode.sh that these lattices were made with, if they were recorded."""
+    file = folder / _SEARCH
+    return shlex.split(file.read_text(encoding="utf-8")) if file.is_file() else None
 
 
 def _join(parts: Sequence[Path], out: Path) -> None:
     """Gzip files can be joined as they are, and so can Kaldi's archives."""
+    shutil.copy(parts[0] / _SEARCH, out)
     with open(out / LATTICES, "wb") as joined:
         for part in parts:
             with open(part / LATTICES, "rb") as file:

@@ -3,12 +3,12 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from robustfeat.engines.kaldi import kaldi_programs
-from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
+from robustfeat.engines.kaldi.lattices import kaldi_version
 from robustfeat.errors import UserError
 from robustfeat.home import shown
 from robustfeat.jobs.contents import is_data_directory
@@ -23,16 +23,6 @@ from robustfeat.recipe.code import script_digest
 from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.steps.finished_features import from_finished_features
 from robustfeat.recipe.steps.step import Argument, Cmd, Folder, LogDir, SeveralFolders, Work
-
-# One from each of Kaldi's folders of programs that the other back ends do without.
-_PROGRAMS = ("splice-feats", "lattice-best-path", "fstconvert")
-
-
-@cache
-def kaldi_version() -> str:
-    """Kaldi is installed first, if there is none."""
-    ensure_kaldi(*_PROGRAMS)
-    return kaldi_programs.version()
 
 
 def run_script(

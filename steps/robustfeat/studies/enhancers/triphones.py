@@ -1,15 +1,14 @@
 """A system that the recipe trained with `--backend tri`, as a recogniser of single utterances."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from robustfeat.dsp.arrays import Waveform
+from robustfeat.engines.graphs.lang import read_symbols
+from robustfeat.engines.kaldi.lattices import best_paths, kaldi_version
 from robustfeat.frontend.step import Utterance
 from robustfeat.recipe.development import Tuned
 from robustfeat.recipe.folders import SystemFolder, require
-from robustfeat.recipe.tri.best_paths import best_words
-from robustfeat.recipe.tri.lattices import decode_utterance, graph_folder
-from robustfeat.recipe.tri.scripts import kaldi_version
+from robustfeat.recipe.tri.lattices import graph_folder
 
 
 class TriphoneRecogniser:
@@ -20,7 +19,8 @@ class TriphoneRecogniser:
 
     def __init__(self, folder: Path) -> None:
         self._system = SystemFolder(folder.resolve())
-        graph_folder(self._system)  # refuses the models of other back ends
+        self._model = graph_folder(self._system)  # refuses the models of other back ends
+        self._words = read_symbols(self._model / "words.txt")
         kaldi_version()  # installs Kaldi, if there is none
         tuning = require(self._system.path / "decode" / "dev", "tri/tune.sh")
         self._setting = Tuned.read(tuning).best
@@ -30,7 +30,6 @@ class TriphoneRecogniser:
         frontend, utterance = self._system.frontend, Utterance(samples, self.rate)
         if frontend.num_frames(utterance) == 0:
             return []
-        with TemporaryDirectory() as name:
-            decode_utterance(self._system, frontend.compute(utterance), Path(name))
-            heard = best_words(self._system, Path(name), self._setting)
-        return [word.upper() for words in heard.values() for word in words]
+        feats = [("utterance", frontend.compute(utterance))]
+        paths = best_paths(self._model, feats, {}, [], self._setting)
+        return [self._words[word].upper() for path in paths.values() for word in path.words]
