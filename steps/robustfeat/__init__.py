@@ -10,8 +10,9 @@ if TYPE_CHECKING:
 
     from robustfeat.dsp.arrays import Array
     from robustfeat.frontend.frontend import Frontend
+    from robustfeat.recogniser.recogniser import Recogniser
 
-__all__ = ["UserError", "enhance", "fit", "load"]
+__all__ = ["UserError", "enhance", "fit", "load", "load_recogniser"]
 __version__ = "0.3.0"
 
 _Path = str | PathLike[str]
@@ -98,6 +99,19 @@ def enhance(samples: "ArrayLike", rate: int, strength: float | None = None) -> "
     from robustfeat.frontend import enhancer
 
     return enhancer.enhance(samples, rate, strength)
+
+
+def load_recogniser(folder: _Path, *, engine: str = "auto") -> "Recogniser":
+    """The model that `robustfeat export` wrote. `engine` is that of `robustfeat transcribe`.
+
+    >>> result = robustfeat.load_recogniser("model")(samples, 16000)
+    >>> result.text, [(word.word, word.start, word.end) for word in result.words]
+    """
+    from pathlib import Path
+
+    from robustfeat.recogniser.recogniser import Recogniser
+
+    return Recogniser(Path(folder), engine)
 
 
 def _text(path: _Path | None) -> str | None:

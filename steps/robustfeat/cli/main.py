@@ -37,6 +37,9 @@ COMMANDS = {
     },
     "The recipe": {
         "init": "lay out the recipe in a new folder",
+        "export": "gather a trained system into one folder",
+        "transcribe": "the words in audio, with an exported model",
+        "align": "the times of a transcript's words and phones",
         "install-kaldi": "install Kaldi's programs",
         "sweep": "WER against one parameter of a system",
         "finished-feats": "the features that a trained model takes",

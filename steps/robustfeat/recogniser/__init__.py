@@ -1,0 +1,1 @@
+"""A trained system in one folder, which transcribes and aligns without the recipe."""
