@@ -1,6 +1,7 @@
 """Which utterances can be aligned, and from Kaldi's transition ids to pdfs, phones and words."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,11 @@ from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
 from robustfeat.engines.models.gmm import Model
 from robustfeat.errors import UserError
 
-Aligned = tuple[dict[str, Alignment], dict[str, str]]  # and why each other utterance is not
+
+class Forced(NamedTuple):
+    paths: Paths
+    words: dict[str, list[int]]  # of the transcripts
+    reasons: dict[str, str]  # why each other utterance has no path
 
 
 def alignable(
@@ -30,18 +35,26 @@ def alignable(
     return {utt: ids for utt, ids in transcripts.items() if utt not in reasons}, reasons
 
 
-def align_by(
+def force(
     search: Callable[[Mapping[str, list[int]]], Paths],
-    model: Model,
     lang: Lang,
     feats: Features,
     text: Mapping[str, list[str]],
-) -> Aligned:
+) -> Forced:
     """search: from utterances' word ids, the path of each that has one."""
     words, reasons = alignable(lang, feats, text)
     paths = search(words) if words else {}
     reasons |= dict.fromkeys(words.keys() - paths.keys(), "no path fits the transcript")
-    return {utt: from_transitions(paths[utt], words[utt], model, lang) for utt in paths}, reasons
+    return Forced(paths, words, reasons)
+
+
+def phone_spans(transition_ids: ArrayLike, model: Model, lang: Lang) -> list[Span]:
+    """The phones and pauses of a path in which self-loops follow their forward transition."""
+    path, ids = np.asarray(transition_ids), model.transitions.ids
+    moves = np.flatnonzero(ids.is_self_loop[path] == 0)
+    starts = [0, *moves[1:][ids.is_final[path[moves[:-1]]] == 1].tolist()]
+    names = (lang.phones[phone] for phone in ids.phone[path[starts]])
+    return list(map(Span, names, starts, [*starts[1:], len(path)]))
 
 
 def from_transitions(
@@ -51,15 +64,13 @@ def from_transitions(
     lang: Lang,
     complete: bool = True,
 ) -> Alignment:
-    """Read one utterance's path, in which self-loops follow their forward transition.
+    """Read one utterance's path.
 
     complete: it is known to reach the end of its last word. A decoder's path may stop anywhere.
     """
     path, ids = np.asarray(transition_ids), model.transitions.ids
-    phones = np.array(lang.phones)[ids.phone[path]]
-    moves = np.flatnonzero(ids.is_self_loop[path] == 0)
-    starts = [0, *moves[1:][ids.is_final[path[moves[:-1]]] == 1].tolist()]
-    edges, spoken = [*starts, len(path)], tuple(phones[starts].tolist())
+    spoken, starts, _ = zip(*phone_spans(path, model, lang), strict=True)
+    edges = [*starts, len(path)]
     words = [lang.words[word] for word in word_ids]
     found, reached = _locate(words, spoken, lang.lexicon)
     if complete and (len(found), reached) != (len(words), len(spoken)):
@@ -71,7 +82,7 @@ def from_transitions(
     unfinished = words[len(found) :]  # they share the frames that are left
     bounds = np.linspace(edges[reached], len(path), len(unfinished) + 1).astype(int).tolist()
     spans += map(Span, unfinished, bounds, bounds[1:])
-    return Alignment(ids.pdf[path], phones, spans, list(map(Span, spoken, edges, edges[1:])))
+    return Alignment(ids.pdf[path], np.array(lang.phones)[ids.phone[path]], spans)
 
 
 def _locate(words: list[str], phones: tuple[str, ...], lexicon: Lexicon) -> tuple[list[Span], int]:

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from robustfeat.engines.alignment import Aligned, align_by
+from robustfeat.engines.alignment import Forced, force, from_transitions
 from robustfeat.engines.config import DecodeSetting, ModelConfig
 from robustfeat.engines.datatypes import Alignment, Features, Matrix, Paths, Transcripts
 from robustfeat.engines.graphs.lang import Lang
@@ -72,20 +72,20 @@ class Engine(ABC):
 
         Those that cannot be aligned are named and left out. It is an error if none is left.
         """
-        aligned, reasons = self.try_to_align(Lang.read(lang), model_dir, feats, text)
-        advice = "Check the transcripts and the lexicon."
-        report_left_out("Alignment", reasons, len(aligned), advice)
-        return aligned
+        language, model = Lang.read(lang), read_model(model_dir / "final.mdl")
+        paths, words, reasons = self.forced_paths(language, model_dir, feats, text)
+        report_left_out("Alignment", reasons, len(paths), "Check the transcripts and the lexicon.")
+        return {utt: from_transitions(paths[utt], words[utt], model, language) for utt in paths}
 
-    def try_to_align(
+    def forced_paths(
         self, lang: Lang, model_dir: Path, feats: Features, text: Mapping[str, list[str]]
-    ) -> Aligned:
+    ) -> Forced:
         model = read_model(model_dir / "final.mdl")
         if model.transitions.topology != lang.topology:
             raise UserError(
                 f"{model_dir} was not trained with {lang.path}.\nUse its own lang directory."
             )
-        return align_by(partial(self._align, lang, model_dir, feats), model, lang, feats, text)
+        return force(partial(self._align, lang, model_dir, feats), lang, feats, text)
 
     def decode(
         self,

@@ -1,6 +1,6 @@
 """The values that pass between the parts of an engine."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -24,4 +24,3 @@ class Alignment(NamedTuple):
     pdfs: NDArray[np.int32]  # per frame
     phones: NDArray[np.str_]  # per frame, named as in phones.txt; silence is lexicon.SILENCE
     words: list[Span]
-    phone_spans: Sequence[Span] = ()  # the pauses too

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from robustfeat.engines.alignment import Aligned, align_by, from_transitions
-from robustfeat.engines.datatypes import Alignment, Features, Matrix, Paths, Span, Transcripts
+from robustfeat.engines.alignment import Forced, force, from_transitions, phone_spans
+from robustfeat.engines.datatypes import Features, Matrix, Paths, Span, Transcripts
 from robustfeat.engines.embedded.embedded_engine import EmbeddedEngine
 from robustfeat.engines.graphs.lang import unplaced
 from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
@@ -47,10 +48,10 @@ def align(
         yield batch
 
     for feats in batches():
-        found, failed = _search(recogniser, feats, {u: known[u] for u in feats}, clips.utt2spk)
-        reasons |= failed
-        for utt, alignment in found.items():
-            aligned[utt] = _timed(recogniser, alignment, text[utt], durations[utt])
+        forced = _search(recogniser, feats, {utt: known[utt] for utt in feats}, clips.utt2spk)
+        reasons |= forced.reasons
+        for utt, path in forced.paths.items():
+            aligned[utt] = _timed(recogniser, path, forced.words[utt], text[utt], durations[utt])
     reasons |= {utt: " ".join(problem.split()) for utt, problem in clips.unread.items()}
     return dict(sorted(aligned.items())), dict(sorted(reasons.items()))
 
@@ -72,12 +73,12 @@ def _as_in_lexicon(text: Transcripts, lexicon: Lexicon) -> Transcripts:
 
 def _search(
     recogniser: Recogniser, feats: Features, text: Transcripts, utt2spk: Mapping[str, str]
-) -> Aligned:
+) -> Forced:
     """With the GMM, whatever else the model has, as steps/align_sets.sh does."""
     if recogniser.header.has_triphones:
         search = partial(_triphone_paths, recogniser, feats, utt2spk)
-        return align_by(search, recogniser.model, recogniser.lang, feats, text)
-    return EmbeddedEngine().try_to_align(recogniser.lang, recogniser.folder, feats, text)
+        return force(search, recogniser.lang, feats, text)
+    return EmbeddedEngine().forced_paths(recogniser.lang, recogniser.folder, feats, text)
 
 
 def _triphone_paths(
@@ -102,11 +103,13 @@ def _triphone_paths(
 
 
 def _timed(
-    recogniser: Recogniser, alignment: Alignment, spelt: list[str], duration: float
+    recogniser: Recogniser, path: ArrayLike, ids: list[int], spelt: list[str], duration: float
 ) -> Transcript:
     """With the words as the transcript spells them."""
-    words = (Span(word, *span[1:]) for word, span in zip(spelt, alignment.words, strict=True))
-    phones = [span for span in alignment.phone_spans if span.label != SILENCE]
+    model, lang = recogniser.model, recogniser.lang
+    spans = from_transitions(path, ids, model, lang).words
+    words = (Span(word, *span[1:]) for word, span in zip(spelt, spans, strict=True))
+    phones = [span for span in phone_spans(path, model, lang) if span.label != SILENCE]
     if recogniser.header.has_triphones:
         phones = [span._replace(label=unplaced(span.label)) for span in phones]
     timed = recogniser.listener.timed
