@@ -201,3 +201,33 @@ def test_text_without_spaces_is_scored_by_characters(wer):
     assert advised(wer(*texts)) == ["--characters"]
     assert wer(*texts, "--characters") == (0, "%WER 16.67 [ 1 / 6, 0 ins, 0 del, 1 sub ]\n", "")
     assert "[ 1 / 3," in wer("a 好<unk> [noise]\n", "a 好 [noise]\n", "--characters").out
+
+
+@pytest.mark.parametrize(
+    ("ref", "hyp", "options", "counted"),
+    [
+        ("uh one [noise] two", "one <unk> two um", ["--ignore=uh,um", "--ignore=[noise],<unk>"], 2),
+        ("UH one", "one uh", ["--ignore=Uh", "--ignore-case"], 1),
+        ("a cat", "cat", ["--ignore=a", "--characters"], 3),
+        ("那个今天<unk>好", "今天 那个 好", ["--ignore=那个,<unk>", "--characters"], 3),
+        ("我要book一个meeting room", "我 要 book 一个 meeting room", ["--mixed"], 7),
+        ("コーヒーをplease 안녕 don't", "コーヒー を please 안 녕 don't", ["--mixed"], 9),
+        ("\u1112\u1161\u11ab か\u3099", "\u1112\u1161\u11abか\u3099", ["--mixed"], 2),
+        ("嗯我like<unk>", "我 like", ["--mixed", "--ignore=嗯,<unk>"], 2),
+    ],
+)
+def test_what_is_counted(wer, ref, hyp, options, counted):
+    line = f"%WER 0.00 [ 0 / {counted}, 0 ins, 0 del, 0 sub ]\n"
+    assert wer(f"a {ref}\n", f"a {hyp}\n", *options) == (0, line, "")
+
+
+def test_a_mixed_line_has_one_error_for_a_word_or_a_character(wer):
+    assert (
+        "[ 2 / 5, 0 ins, 0 del, 2 sub" in wer("a 我要book一个\n", "a 我药cook一个\n", "--mixed").out
+    )
+
+
+def test_fillers_from_a_file(wer, tmp_path):
+    (tmp_path / "fillers").write_text("\ufeffuh\r\nwell, um\r\n", encoding="utf-8")
+    found = wer("a uh well, one two\n", "a one um\n", f"--ignore-file={tmp_path}/fillers")
+    assert "[ 1 / 2, 0 ins, 1 del" in found.out

@@ -4,11 +4,14 @@ Both tables are in Kaldi's text form: an utterance id, then its words. Each is a
 standard input, or an rspecifier:
 
   robustfeat wer data/test/text hyp.txt
+  robustfeat wer --mixed --ignore '<unk>,[noise],uh' data/test/text hyp.txt
   ... | robustfeat wer --mode=present ark:data/test/text ark,p:-
 """
 
 import argparse
+from pathlib import Path
 
+from robustfeat.cli.recipe_options import comma_list
 from robustfeat.errors import UserError
 
 
@@ -24,8 +27,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="let a composed letter match the same letter and a combining accent (NFC)",
     )
-    parser.add_argument(
+    unit = parser.add_mutually_exclusive_group()
+    unit.add_argument(
         "--characters", action="store_true", help="count errors in characters, without the spaces"
+    )
+    unit.add_argument(
+        "--mixed",
+        action="store_true",
+        help="count Chinese, Japanese and Korean by character and other words whole, as the mixed "
+        "error rate of code-switching does",
+    )
+    parser.add_argument(
+        "--ignore",
+        type=comma_list,
+        action="extend",
+        default=[],
+        metavar="WORD,...",
+        help="take these tags and fillers out of both sides; may be repeated",
+    )
+    parser.add_argument(
+        "--ignore-file",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="the same for the words of a file",
     )
     parser.add_argument(
         "--mode",
@@ -47,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import replace
 
     from robustfeat.io.streams import display_name
-    from robustfeat.io.textfile import list_ids
+    from robustfeat.io.textfile import list_ids, read_lines
     from robustfeat.io.transcripts import read_word_table, source_of
     from robustfeat.scoring import counts
 
@@ -71,7 +97,11 @@ def run(args: argparse.Namespace) -> None:
                 "Check that both use the same ids."
             )
     counts.warn_of_unmatched(ref, hyp, hyp_name)
-    matching = counts.Matching(args.ignore_case, args.normalise_unicode, args.characters)
+    lines = [line for file in args.ignore_file for _, line in read_lines(file)]
+    ignored = (*args.ignore, *(word for line in lines for word in line.split()))
+    matching = counts.Matching(
+        args.ignore_case, args.normalise_unicode, args.characters, args.mixed, ignored
+    )
     matching.warn(ref, hyp, hyp_name)
     ref, hyp = matching.pair(ref, hyp)
     each = [counts.count_utterance(words, hyp.get(utt)) for utt, words in ref.items()]

@@ -2,22 +2,22 @@
 
 import logging
 import math
-import re
 import unicodedata
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import kaldialign
 
 from robustfeat.io.letter_case import folded
 from robustfeat.io.textfile import list_ids
+from robustfeat.scoring.units import characters_of, mixed_units, without
 
 log = logging.getLogger(__name__)
 
 Transcripts = Mapping[str, Sequence[str]]
 Units = dict[str, list[str]]
 GAP = ""  # the other side of an insertion or a deletion; no word can equal it
-_CHARACTER = re.compile(r"<[^<>]+>|\[[^\[\]]+\]|.")  # a tag such as <unk> or [noise] is one
 _LONG = 20_000_000  # pairs of units, beyond which `long_alignment` is worth loading Numba for
 
 
@@ -55,6 +55,8 @@ class Matching:
     ignore_case: bool = False
     normalise_unicode: bool = False  # so that é matches e and a combining accent
     characters: bool = False  # count these, without the spaces, in place of words
+    mixed: bool = False  # count Chinese, Japanese and Korean by character, and other words whole
+    ignored: tuple[str, ...] = ()  # tags and fillers, which neither side counts
 
     def pair(self, ref: Transcripts, hyp: Transcripts) -> tuple[Units, Units]:
         """Both sides' units, in the form in which they are compared."""
@@ -71,8 +73,22 @@ class Matching:
         }
 
     def _split(self, words: Sequence[str]) -> list[str]:
+        units = self._words(words)
+        if self.ignored:
+            units = without(units, self._spelling(units), self._ignored_runs)
+        return characters_of(units) if self.characters else units
+
+    def _words(self, words: Sequence[str]) -> list[str]:
+        """As finely cut as an ignored word may be found: never inside a word of other scripts."""
         words = [*map(_composed, words)] if self.normalise_unicode else list(words)
-        return [c for word in words for c in _CHARACTER.findall(word)] if self.characters else words
+        return mixed_units(words) if self.mixed or (self.characters and self.ignored) else words
+
+    def _spelling(self, units: list[str]) -> list[str]:
+        return [folded(unit) for unit in units] if self.ignore_case else units
+
+    @cached_property
+    def _ignored_runs(self) -> set[tuple[str, ...]]:
+        return {tuple(self._spelling(self._words(entry.split()))) for entry in self.ignored}
 
     def _folded(self, units: list[str], beside: list[str]) -> list[str]:
         """This comes after the split into characters, so that ß stays one."""
@@ -87,7 +103,7 @@ class Matching:
 
         Returns the names of their fields.
         """
-        ref, hyp = Matching(self.ignore_case, self.normalise_unicode).pair(ref, hyp)
+        ref, hyp = replace(self, characters=False).pair(ref, hyp)
         checks: dict[str, Callable[[], bool]] = {
             "ignore_case": lambda: _warn_of_case(ref, hyp, where),
             "normalise_unicode": lambda: _warn_of_accents(ref, hyp, where),

@@ -40,6 +40,8 @@ def score_system(
     ignore_case: bool = False,
     normalise_unicode: bool = False,
     characters: bool = False,
+    mixed: bool = False,
+    ignored: tuple[str, ...] = (),
 ) -> SystemResult:
     """Score decode_dir/<name>/hyp.txt, and write errors_dir/<name>.txt, for each condition."""
     hyp_files = [decode_dir / condition.name / "hyp.txt" for condition in conditions]
@@ -51,7 +53,7 @@ def score_system(
     cells: list[Cell] = []
     confused: dict[str, Counter[tuple[str, str]]] = {}
     warned: list[set[str]] = []
-    matching = counts.Matching(ignore_case, normalise_unicode, characters)
+    matching = counts.Matching(ignore_case, normalise_unicode, characters, mixed, ignored)
     advised: set[str] = set()
     for condition, hyp_file in zip(conditions, hyp_files, strict=True):
         ref = dict(sorted(read_transcripts(condition.data_dir / "text").items()))
