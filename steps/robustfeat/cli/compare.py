@@ -3,6 +3,10 @@
 The exit status is 0 where nothing is significantly worse beyond the tolerance, 1 on a regression,
 and 2 where the two cannot be read or compared. Where the two sides' models were trained separately,
 the intervals include what retraining does, and the output says where that figure comes from.
+Each p-value goes with its interval: it is 0.05 or less exactly where the interval leaves out 0.
+
+  robustfeat compare baseline.json exp/digits
+  robustfeat compare exp/digits --pair cmvn robust2
 """
 
 import argparse

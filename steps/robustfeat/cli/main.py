@@ -49,6 +49,7 @@ COMMANDS = {
     "Scoring and regression tests": {
         "wer": "count word errors, like compute-wer",
         "score": "add another recogniser's hypotheses to the tables",
+        "table": "systems by SNR or noise, in LaTeX, Markdown or CSV",
         "compare": "test whether WER got worse",
         "compare-feats": "test whether two tables of features agree",
     },

@@ -4,8 +4,8 @@ One recording appears in every cell, and its errors there are far from independe
 source utterances with replacement, and each brings its counts in all cells and for all systems.
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ DRAWS = 2000
 BLOCK = 250  # draws at a time, to bound the memory that a large test set takes
 LEVEL = 0.95
 NORMAL_CRITICAL = NormalDist().inv_cdf((1 + LEVEL) / 2)
+P_STEPS = 1000  # a p-value is a multiple of one in this many; the draws resolve nothing finer
 MIN_SOURCES = 6  # fewer can all move one way by chance more than 2.5% of the time
 
 
@@ -41,6 +42,14 @@ class Estimates(NamedTuple):
 
     value: Floats
     margin: Floats  # half the interval; infinite with too few sources
+
+
+class Tested(NamedTuple):
+    """`Estimates`, and for each the p-value of its being 0."""
+
+    value: Floats
+    margin: Floats
+    p: Floats  # two-sided; at most 1 - LEVEL exactly where the interval leaves out 0
 
 
 def counts_by_source(system: SystemResult, cells: Sequence[Cell]) -> tuple[Floats, Floats]:
@@ -90,6 +99,12 @@ def resample(contrast: Contrast) -> Floats:
 def intervals(
     contrasts: Sequence[Contrast], retraining: Sequence[Floats] | None = None
 ) -> list[Estimates]:
+    return [Estimates(each.value, each.margin) for each in tested(contrasts, retraining)]
+
+
+def tested(
+    contrasts: Sequence[Contrast], retraining: Sequence[Floats] | None = None
+) -> list[Tested]:
     """95% intervals in two families: the first mean of every contrast, and all the other means.
 
     Only a lower end can fail the gate, so each family raises a false alarm 2.5% of the time, and
@@ -103,15 +118,12 @@ def intervals(
         )
         for part in (slice(1), slice(1, None))
     )
-    return [
-        Estimates(np.append(a.value, b.value), np.append(a.margin, b.margin))
-        for a, b in zip(first, others, strict=True)
-    ]
+    return [Tested(*map(np.append, a, b)) for a, b in zip(first, others, strict=True)]
 
 
 def simultaneous(
     contrasts: Sequence[Contrast], retraining: Sequence[Floats] | None = None
-) -> list[Estimates]:
+) -> list[Tested]:
     """Intervals that hold all together with probability LEVEL.
 
     Each is the estimate ± c standard errors, where c is the LEVEL quantile, over the draws, of the
@@ -131,28 +143,50 @@ def simultaneous(
         largest = np.maximum(largest, standardised.max(axis=1, initial=0))
         values.append(value)
         spreads.append(spread)
-    critical = float(np.quantile(largest, LEVEL))
     added = retraining or [np.zeros(1)] * len(contrasts)
-    sources = [np.count_nonzero(c.sample.words @ c.weights, axis=0) for c in contrasts]
-    return [
-        Estimates(value, margin(critical, spread, deviations, num_sources))
-        for value, spread, deviations, num_sources in zip(
-            values, spreads, added, sources, strict=True
-        )
-    ]
+    estimates = []
+    for contrast, value, spread, deviations in zip(contrasts, values, spreads, added, strict=True):
+        num_sources = np.count_nonzero(contrast.sample.words @ contrast.weights, axis=0)
+        margin_at = partial(_margin_at, largest, spread, deviations, num_sources)
+        estimates.append(Tested(value, margin_at(LEVEL), _p_values(value, margin_at)))
+    return estimates
+
+
+def _margin_at(
+    largest: Floats,
+    spread: Floats,
+    retraining: Floats,
+    num_sources: NDArray[np.intp],
+    level: float | Floats,
+) -> Floats:
+    return margin(np.quantile(largest, level), spread, retraining, num_sources, level)
+
+
+def _p_values(values: Floats, margin_at: Callable[[Floats], Floats]) -> Floats:
+    """For each value, the least p whose interval at level 1 - p leaves out 0, by bisection."""
+    includes, excludes = np.zeros(len(values)), np.full(len(values), float(P_STEPS))
+    while np.any(excludes - includes > 1):
+        middle = np.ceil((includes + excludes) / 2)
+        beyond = np.abs(values) > margin_at((P_STEPS - middle) / P_STEPS)
+        includes, excludes = np.where(beyond, includes, middle), np.where(beyond, middle, excludes)
+    return excludes / P_STEPS
 
 
 def margin(
-    critical: float, spread: Floats, retraining: Floats, num_sources: NDArray[np.intp]
+    critical: float | Floats,
+    spread: Floats,
+    retraining: Floats,
+    num_sources: NDArray[np.intp],
+    level: float | Floats = LEVEL,
 ) -> Floats:
     """Half an interval, from the standard deviations over utterances and over trainings.
 
     On few sources the bootstrap is too narrow, as the normal is beside Student's t.
     """
-    from scipy.special import ndtr, stdtrit
+    from scipy.special import ndtr, ndtri, stdtrit
 
     n = np.maximum(num_sources, MIN_SOURCES)
     widened = -stdtrit(n - 1, ndtr(-critical)) * np.sqrt(n / (n - 1))
     # Where every draw agrees, `critical` is 0, and retraining must still count.
-    both = np.hypot(widened * spread, max(critical, NORMAL_CRITICAL) * retraining)
+    both = np.hypot(widened * spread, np.maximum(critical, ndtri((1 + level) / 2)) * retraining)
     return np.where(num_sources < MIN_SOURCES, np.inf, both)

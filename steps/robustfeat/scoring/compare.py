@@ -9,7 +9,7 @@ from robustfeat.errors import UserError, suggest
 from robustfeat.io.textfile import list_ids
 from robustfeat.scoring import bootstrap
 from robustfeat.scoring.averages import Group, groups_of
-from robustfeat.scoring.bootstrap import Contrast, intervals
+from robustfeat.scoring.bootstrap import Contrast, Tested, tested
 from robustfeat.scoring.results import Results, SystemResult
 from robustfeat.scoring.retraining.spread import allowance, assumed_spread
 from robustfeat.scoring.retraining.trainings import Trainings, shared_models
@@ -25,6 +25,7 @@ class Change(NamedTuple):
     low: float
     high: float
     verdict: str  # worse or better, where the whole interval is beyond the tolerance; else empty
+    p: float  # of no change, two-sided, and corrected for the number of intervals as they are
 
 
 class Comparison(NamedTuple):
@@ -65,30 +66,39 @@ def compare(
     _check_runs(base, new, pairs)
     for base_name, new_name in pairs:
         _check_test_sets(base.systems[base_name], new.systems[new_name], new_name)
-    found = [_pair(base, base.systems[a], new, new.systems[b], same_model) for a, b in pairs]
-    estimates = intervals([p.new.minus(p.base) for p in found], [p.retraining for p in found])
+    found = [
+        _pair(base, base.systems[a], new, new.systems[b], groups_of(base.systems[a]), same_model)
+        for a, b in pairs
+    ]
+    estimates = tested([p.new.minus(p.base) for p in found], [p.retraining for p in found])
     changes, explanations = {}, {}
-    for (base_name, new_name), pair, (value, margin) in zip(pairs, found, estimates, strict=True):
-        if np.isinf(margin[0]):
+    for (base_name, new_name), pair, estimate in zip(pairs, found, estimates, strict=True):
+        if np.isinf(estimate.margin[0]):
             raise UserError(
                 f"{new_name} was tested on fewer than {bootstrap.MIN_SOURCES} source utterances, "
                 "too few to tell any change from chance.\nUse a larger test set."
             )
         label = new_name if base_name == new_name else f"{new_name} against {base_name}"
-        changes[label] = [
-            _change(group, float(wer), float(delta), float(half), tolerance)
-            for group, wer, delta, half in zip(
-                pair.groups, pair.base.wers.mean(axis=0), value, margin, strict=True
-            )
-        ]
+        changes[label] = _changes(pair, estimate, tolerance)
         explanations[label] = pair.explanation
     return Comparison(new.setting, tolerance, _notes(base, new), changes, explanations)
 
 
+def compare_groups(results: Results, base: str, new: str, groups: list[Group]) -> list[Change]:
+    """`compare` for two systems of one run, with no tolerance. The first group is the average."""
+    pair = _pair(results, results.systems[base], results, results.systems[new], groups, False)
+    (estimate,) = tested([pair.new.minus(pair.base)], [pair.retraining])
+    return _changes(pair, estimate, 0)
+
+
 def _pair(
-    base: Results, before: SystemResult, new: Results, after: SystemResult, same_model: bool
+    base: Results,
+    before: SystemResult,
+    new: Results,
+    after: SystemResult,
+    groups: list[Group],
+    same_model: bool,
 ) -> _Pair:
-    groups = groups_of(before)
     sides = [Trainings.of(system, groups) for system in (before, after)]
     if shared := shared_models(before, after) or int(same_model):
         explanation = "Both sides have the same model"
@@ -111,10 +121,14 @@ def difference(before: SystemResult, after: SystemResult, groups: Sequence[Group
     return Trainings.of(after, groups).minus(Trainings.of(before, groups))
 
 
-def _change(group: Group, base: float, delta: float, margin: float, tolerance: float) -> Change:
-    low, high = delta - margin, delta + margin
-    verdict = "worse" if low > tolerance else "better" if high < -tolerance else ""
-    return Change(group.kind, group.name, base, base + delta, low, high, verdict)
+def _changes(pair: _Pair, estimates: Tested, tolerance: float) -> list[Change]:
+    changes = []
+    figures = np.column_stack([pair.base.wers.mean(axis=0), *estimates]).tolist()
+    for group, (base, delta, margin, p) in zip(pair.groups, figures, strict=True):
+        low, high = delta - margin, delta + margin
+        verdict = "worse" if low > tolerance else "better" if high < -tolerance else ""
+        changes.append(Change(group.kind, group.name, base, base + delta, low, high, verdict, p))
+    return changes
 
 
 def _check_runs(base: Results, new: Results, pairs: Sequence[tuple[str, str]]) -> None:

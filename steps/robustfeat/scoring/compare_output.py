@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 from robustfeat.io.overwrite import head
 from robustfeat.io.textfile import list_ids
+from robustfeat.scoring.bootstrap import P_STEPS
 from robustfeat.scoring.compare import Change, Comparison
 from robustfeat.scoring.table import Table, markdown_text, number, printable, to_markdown, to_text
 
@@ -54,8 +55,8 @@ def as_junit(comparison: Comparison) -> str:
         _add(properties, "property", name="retraining", value=comparison.retraining.get(system, ""))
         for change in changes:
             case = _add(suite, "testcase", classname=system, name=_label(change))
-            base, new, delta, interval = _figures(change)
-            summary = f"WER {base} -> {new}: {delta} points, 95% interval {interval}"
+            base, new, delta, interval, p = _figures(change)
+            summary = f"WER {base} -> {new}: {delta} points, 95% interval {interval}, p {p}"
             if change.verdict == "worse":
                 _add(case, "failure", message=summary)
             _add(case, "system-out").text = summary
@@ -96,14 +97,15 @@ def _figures(change: Change) -> list[str]:
     low, high, delta = (
         number(value, 2, "+") for value in (change.low, change.high, change.new - change.base)
     )
-    return [number(change.base, 2), number(change.new, 2), delta, f"[{low}, {high}]"]
+    p = "<" * (change.p <= 1 / P_STEPS) + number(change.p, 3)
+    return [number(change.base, 2), number(change.new, 2), delta, f"[{low}, {high}]", p]
 
 
 def _table(comparison: Comparison, system: str, changes: Sequence[Change]) -> Table:
     return Table(
         f"{system}: change in WER (%), with simultaneous 95% intervals",
         comparison.setting,
-        ["", "base", "new", "change", "interval", "verdict"],
+        ["", "base", "new", "change", "interval", "p", "verdict"],
         [[_label(c), *_figures(c), c.verdict.replace("worse", "WORSE")] for c in changes],
     )
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from robustfeat.io.atomic import atomic_file
 from robustfeat.scoring.averages import ranked
 from robustfeat.scoring.results import Results, write_results
-from robustfeat.scoring.table import markdown_text, to_markdown, to_text
+from robustfeat.scoring.table import markdown_text, not_a_formula, to_markdown, to_text
 from robustfeat.scoring.wer_tables import missing_notes, ranking_table, system_tables
 
 CSV_COLUMNS = (
@@ -59,9 +59,4 @@ def _write_csv(results: Results, path: Path) -> None:
                 for c in cells:
                     counts = [c.words, c.substitutions, c.deletions, c.insertions, c.missing]
                     row = [name, c.name, kind, c.set, c.noise, c.snr, *counts, c.wer, *setting]
-                    writer.writerow(map(_not_a_formula, [*row, c.room]))
-
-
-def _not_a_formula(value: object) -> object:
-    """A spreadsheet runs text that starts like a formula, unless an apostrophe precedes it."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+                    writer.writerow(map(not_a_formula, [*row, c.room]))

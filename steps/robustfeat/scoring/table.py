@@ -1,13 +1,24 @@
-"""A table of text, and its forms for a terminal, Markdown and LaTeX."""
+"""A table of text, and its forms for a terminal, Markdown, LaTeX and CSV."""
 
+import csv
+import enum
+import io
 import re
 import shutil
 import sys
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from itertools import groupby
 
 LOG_WIDTH = 100  # columns, where the output is not a terminal
+
+
+class Mark(enum.Enum):
+    """What sets an entry apart in its column. The values head the CSV's columns that list them."""
+
+    BEST = "best"
+    TIED = "not significantly worse"
 
 
 @dataclass(frozen=True)
@@ -18,6 +29,20 @@ class Table:
     rows: list[list[str]]
     groups: list[str] | None = None  # a heading over each column; equal neighbours share it
     labels: int = 1  # how many of the first columns are names and not numbers
+    marks: Mapping[tuple[int, int], Mark] = field(default_factory=dict)  # by (row, column)
+
+    @property
+    def flat_header(self) -> list[str]:
+        """Each column's name after its group's, for a form with one line of headings."""
+        groups = self.groups or [""] * len(self.header)
+        return [f"{group} {name}".strip() for group, name in zip(groups, self.header, strict=True)]
+
+    def written(self, escape: Callable[[str], str], forms: Mapping[Mark, str]) -> list[list[str]]:
+        """The rows in some markup. `forms` has a %s where a marked entry goes."""
+        rows = [[escape(entry) for entry in row] for row in self.rows]
+        for (row, column), mark in self.marks.items():
+            rows[row][column] = forms[mark] % rows[row][column]
+        return rows
 
     @property
     def spans(self) -> list[tuple[str, list[int]]]:
@@ -83,12 +108,31 @@ def markdown_text(text: str) -> str:
 
 
 def to_markdown(table: Table) -> str:
-    groups = table.groups or [""] * len(table.header)
-    header = [f"{group} {name}".strip() for group, name in zip(groups, table.header, strict=True)]
+    header = [markdown_text(name) for name in table.flat_header]
     rule = ["---" if column < table.labels else "--:" for column in range(len(header))]
-    rows = [[markdown_text(entry) for entry in row] for row in (header, *table.rows)]
-    lines = [f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:])]
+    rows = table.written(markdown_text, {Mark.BEST: "**%s**", Mark.TIED: "*%s*"})
+    lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)]
     return "\n".join([markdown_text(f"{table.title} ({table.setting})"), "", *lines])
+
+
+def not_a_formula(value: object) -> object:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe precedes it."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+
+
+def to_csv(table: Table) -> str:
+    """The numbers stay bare, so each row ends with the names of its marked columns."""
+    header, text = table.flat_header, io.StringIO()
+    rows = [[*header, *(f"{mark.value} in" for mark in Mark), "setting"]]
+    for index, row in enumerate(table.rows):
+        marked = (
+            "; ".join(name for c, name in enumerate(header) if table.marks.get((index, c)) is mark)
+            for mark in Mark
+        )
+        rows.append([*row, *marked, table.setting])
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([not_a_formula(printable(entry)) for entry in row] for row in rows)
+    return text.getvalue()
 
 
 _LATEX = str.maketrans(
@@ -107,12 +151,14 @@ _LATEX = str.maketrans(
 
 def _latex_text(text: str) -> str:
     text = printable(text).replace("\ufffd", "?").translate(_LATEX)
+    text = re.sub("-(?=-)", "-{}", text)  # two hyphens would become a dash
     return re.sub(r"(?<=\d)\.\.(?=\d)", "--", re.sub(r"(?<![\w-])-(?=\d)", "$-$", text))
 
 
 def to_latex(table: Table) -> str:
     """A float that needs the booktabs package."""
-    header, *rows = (" & ".join(map(_latex_text, r)) + r" \\" for r in (table.header, *table.rows))
+    body = table.written(_latex_text, {Mark.BEST: r"\textbf{%s}", Mark.TIED: r"\textit{%s}"})
+    header, *rows = (" & ".join(r) + r" \\" for r in (map(_latex_text, table.header), *body))
     headings = []
     if table.groups:
         spans = table.spans
