@@ -110,6 +110,18 @@ def test_later_steps_are_reused_unless_they_run_a_users_code_themselves(step, fe
     assert Path("exp/b/final.mdl").read_bytes() != before
 
 
+def test_a_job_that_is_a_new_process_also_reuses_nothing_unseen(step, few):
+    Path("own.py").write_text(OWN_STEPS)
+    Path("s.yaml").write_text(f"s: {{features: [{MFCC}, own.py:Scaled]}}")
+    found = []
+    for gain in "24":
+        Path("gain").write_text(gain)
+        step("fit --systems s.yaml few exp")
+        step(f"features --cmd 'env {sys.executable} -m robustfeat run' exp/s few")
+        found.append(stored("exp/s/feats/few/feats.ark"))
+    np.testing.assert_array_equal(2 * found[0], found[1])
+
+
 def test_an_encoders_folder_is_unseen(tmp_path):
     file = tmp_path / "s.yaml"
     file.write_text(f"s: {{features: [speech-encoder: {{model: {tmp_path}}}]}}")
