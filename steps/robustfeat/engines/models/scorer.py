@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustfeat.engines.datatypes import Matrix
+from robustfeat.engines.models.fast_exp import exp_negative
 from robustfeat.engines.models.mixture import Mixture
-from robustfeat.native.fast_exp import exp_negative
-from robustfeat.native.jit import jit
+from robustfeat.native.kernel import Kernel
 
 _BLOCK = 256  # frames scored at once, so that the scores stay in the cache
 
@@ -37,8 +37,11 @@ class Scorer:
         result = np.empty((len(feats), len(self._firsts) - 1), dtype=np.float32)
         for start in range(0, len(feats), _BLOCK):
             block = slice(start, start + _BLOCK)
-            terms = _expand(feats[block], weights[block], self._centre, self._scale)
-            peaks, sums = _sum_exponentials(coefficients @ terms.T, self._firsts)
+            rows = -(-len(feats[block]) // 16) * 16  # zeros fill whole vector registers
+            terms = np.zeros((rows, coefficients.shape[1]), np.float32)
+            _expand(feats[block], weights[block], self._centre, self._scale, terms)
+            peaks, sums = np.zeros((2, result.shape[1], rows), np.float32)
+            _sum_exponentials(coefficients @ terms.T, self._firsts, peaks, sums)
             peaks += np.log(sums, out=sums)
             result[block] = peaks.T[: len(result) - start]
         return result
@@ -50,11 +53,10 @@ class Scorer:
         return self._coefficients[streams]
 
 
-@jit()
-def _expand(feats: Matrix, weights: Matrix, centre: Matrix, scale: Matrix) -> Matrix:
-    """A row [w x², w x, 1, w − 1] for each frame, then zeros to fill whole vector registers."""
+@Kernel
+def _expand(feats: Matrix, weights: Matrix, centre: Matrix, scale: Matrix, terms: Matrix) -> None:
+    """A row [w x², w x, 1, w − 1] for each frame."""
     dim, streams = feats.shape[1], weights.shape[1]
-    terms = np.zeros((-(-len(feats) // 16) * 16, 2 * dim + 1 + streams), np.float32)
     for t in range(len(feats)):
         terms[t, 2 * dim] = 1
         for stream in range(streams):
@@ -63,15 +65,14 @@ def _expand(feats: Matrix, weights: Matrix, centre: Matrix, scale: Matrix) -> Ma
             for d in range(stream * dim // streams, (stream + 1) * dim // streams):
                 x = (feats[t, d] - centre[d]) * scale[d]
                 terms[t, d], terms[t, dim + d] = weight * x * x, weight * x
-    return terms
 
 
-@jit(fastmath={"contract"})
-def _sum_exponentials(scores: Matrix, firsts: NDArray[np.intp]) -> tuple[Matrix, Matrix]:
+@Kernel
+def _sum_exponentials(
+    scores: Matrix, firsts: NDArray[np.intp], peaks: Matrix, sums: Matrix
+) -> None:
     """Over each mixture's rows of `scores`: the largest, and the sum of exp(score − largest)."""
     frames = scores.shape[1]
-    peaks = np.empty((len(firsts) - 1, frames), np.float32)
-    sums = np.zeros_like(peaks)
     for mixture in range(len(peaks)):
         peak, total = peaks[mixture], sums[mixture]
         first = scores[firsts[mixture]]
@@ -85,4 +86,3 @@ def _sum_exponentials(scores: Matrix, firsts: NDArray[np.intp]) -> tuple[Matrix,
             row = scores[gaussian]
             for t in range(frames):
                 total[t] += exp_negative(row[t] - peak[t])
-    return peaks, sums

@@ -11,11 +11,11 @@ from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.projections.pca import Moments
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.datatypes import Alignment, Matrix
+from robustfeat.engines.models.fast_exp import exp_negative
 from robustfeat.engines.models.frames import stream_weights, with_alignments
 from robustfeat.errors import UserError
 from robustfeat.io.arrays import load_arrays, save_arrays
-from robustfeat.native.fast_exp import exp_negative
-from robustfeat.native.jit import jit
+from robustfeat.native.kernel import Kernel
 
 FILE = "tied.npz"
 FORMAT = 1
@@ -179,10 +179,15 @@ def _expanded(means: Array, variances: Array) -> tuple[Array, Array]:
     return np.hstack([-0.5 / variances, means / variances]), constants
 
 
-@jit(fastmath={"contract"})
 def _relative(scores: Matrix) -> tuple[Matrix, Matrix]:
     """Log-densities (gaussians, frames), in place, as shares of each frame's peak; and the peak."""
-    peak = scores[0].copy()
+    scores = np.ascontiguousarray(scores)
+    _divide_by_peak(scores, peak := scores[0].copy())
+    return scores, peak
+
+
+@Kernel
+def _divide_by_peak(scores: Matrix, peak: Matrix) -> None:
     for gaussian in range(1, len(scores)):
         row = scores[gaussian]
         for t in range(len(row)):
@@ -191,4 +196,3 @@ def _relative(scores: Matrix) -> tuple[Matrix, Matrix]:
         row = scores[gaussian]
         for t in range(len(row)):
             row[t] = exp_negative(row[t] - peak[t])
-    return scores, peak

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from robustfeat.engines.datatypes import Matrix
 from robustfeat.engines.graphs.graph import Arcs
-from robustfeat.native.jit import jit
 from robustfeat.native.kernel import Kernel
 from robustfeat.native.lanes import LANES, full, load, minimum, scratch, store
 
@@ -153,26 +152,48 @@ def _forward_alone(
             now[targets[arc], 0] = min(now[sources[arc], 0] + costs[arc], now[targets[arc], 0])
 
 
-@jit()
 def _trace(
     net: Network, costs: Matrix, scores: Matrix, trellis: Matrix, lane: int, t: int, state: int
 ) -> Ints:
-    """Walk back from `state`. Finding each arc anew is cheaper than storing all of them."""
-    arcs = []
-    while t > 0 or state != net.start:
+    """The arcs of the path that ends in `state` after t frames."""
+    most_silent = min(len(net.sources) - len(net.pdfs), trellis.shape[1])  # in a row
+    arcs, count = np.empty((t + 1) * (most_silent + 1), np.int32), np.zeros(1, np.int64)
+    graph = net.sources, net.pdfs, net.entering, net.firsts, net.start
+    _walk_back(*graph, costs, scores, trellis, lane, t, state, arcs, count)
+    return arcs[: count[0]][::-1]
+
+
+@Kernel
+def _walk_back(
+    sources: Ints,
+    pdfs: Ints,
+    entering: Ints,
+    firsts: Ints,
+    start: int,
+    costs: Matrix,
+    scores: Matrix,
+    trellis: Matrix,
+    lane: int,
+    t: int,
+    state: int,
+    arcs: Ints,
+    count: NDArray[np.int64],
+) -> None:
+    """Finding each arc anew is cheaper than storing all of them."""
+    while (t > 0 or state != start) and count[0] < len(arcs):
         best, lowest = np.int32(-1), np.float32(np.inf)
-        for place in range(net.firsts[state], net.firsts[state + 1]):
-            arc = net.entering[place]
-            if arc >= len(net.pdfs):
-                cost = trellis[t, net.sources[arc], lane] + costs[arc]
+        for place in range(firsts[state], firsts[state + 1]):
+            arc = entering[place]
+            if arc >= len(pdfs):
+                cost = trellis[t, sources[arc], lane] + costs[arc]
             elif t > 0:
-                cost = trellis[t - 1, net.sources[arc], lane] + costs[arc]
-                cost -= scores[t - 1, net.pdfs[arc], lane]
+                cost = trellis[t - 1, sources[arc], lane] + costs[arc]
+                cost -= scores[t - 1, pdfs[arc], lane]
             else:
                 continue
             if cost < lowest:
                 best, lowest = arc, cost
-        arcs.append(best)
-        state = net.sources[best]
-        t -= 1 if best < len(net.pdfs) else 0
-    return np.array(arcs[::-1], np.int32)
+        arcs[count[0]] = best
+        count[0] += 1
+        state = sources[best]
+        t -= 1 if best < len(pdfs) else 0

@@ -1,6 +1,6 @@
 import numpy as np
 
-from robustfeat.native.fast_exp import exp_negative
+from robustfeat.engines.models.fast_exp import exp_negative
 
 
 def test_it_is_the_exponential_down_to_its_floor():
