@@ -115,6 +115,13 @@ def test_an_unknown_phone_set_falls_back_to_periodicity_unless_it_is_listed(capl
     assert "voiced_phones" in caplog.text
 
 
+def test_letters_are_not_taken_for_phones(caplog):
+    samples, phones = speak(0)
+    letters = np.select([phones == "AA", phones == "SIL"], ["m", "SIL"], "z")
+    truth = label(draw_sample([example("u", samples, letters)]), VOICED_PHONES)[0]
+    assert (truth.voiced == (phones == "AA")).mean() > 0.9 and not caplog.text
+
+
 def test_phone_names_may_have_any_case_stress_and_position():
     phones = np.array(["aa1_B", "AH0", "n_E", "Z_S", "S", "s_S", "T_I", "sil", "SIL_S"])
     truth = from_phones(phones, VOICED_PHONES)

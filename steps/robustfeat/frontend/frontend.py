@@ -1,13 +1,11 @@
 """A system with its fitted state, ready to run: whole, or in the recipe's stages."""
 
 import hashlib
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from os import PathLike
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -351,12 +349,6 @@ def check_system(system: System, rates: Sequence[int] = _USUAL_RATES) -> None:
         except UserError as error:
             errors.append(error)
     raise errors[0]
-
-
-def with_state(system: System, state: str | PathLike[str] | None, spec: str) -> Frontend:
-    """A checked front end, from a system and its state's folder. `spec` is how it was named."""
-    fitted = None if state is None else State.read(Path(state))
-    return checked_frontend(system, fitted, state, f"--system {shlex.quote(spec)}", None)
 
 
 def checked_frontend(

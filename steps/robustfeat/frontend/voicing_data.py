@@ -73,6 +73,12 @@ def label(sample: Sequence[Excerpt], voiced_phones: Collection[str]) -> list[Tru
     if not aligned:
         log.info("no phone alignment: voicing labels come from the clean signal's periodicity.")
         return periodic
+    units = {_base(str(unit)) for e in sample if e.phones is not None for unit in set(e.phones)}
+    if all(len(unit) == 1 for unit in units - set(SILENT_PHONES)) and any(
+        len(phone) > 1 for phone in voiced_phones
+    ):
+        log.info("words are spelt by letters: voicing labels come from the signal's periodicity.")
+        return periodic
     # Another phone set may share its consonants' names with ARPAbet, so names alone do not tell.
     agreed = sum((a.voiced & p.voiced).sum() for a, p in zip(aligned, periodic, strict=True))
     if agreed < sum(p.voiced.sum() for p in periodic) / 2:
