@@ -195,10 +195,10 @@ def test_a_folder_of_noises_is_the_list_of_its_recordings(own, kit):
 @pytest.mark.parametrize(
     "content", ["path\tsentence\na.wav\tyes: no\n", "a.wav,yes\n", '{"audio_filepath": "a.wav"}\n']
 )
-def test_a_table_is_not_taken_for_a_corpus_file(tmp_path, content):
+def test_a_table_is_not_taken_for_a_corpus_file(kit, tmp_path, content):
     (tmp_path / "train.tsv").write_text(content)
-    with pytest.raises(UserError, match=r"(?s)train.tsv is not a corpus file.*speech: .train:"):
-        load_corpus(tmp_path / "train.tsv")
+    with pytest.raises(UserError, match=r"train.tsv(:| has) no (header|line|usable)"):
+        kit.build(tmp_path / "train.tsv", tmp_path / "data")
 
 
 def test_relative_audio_paths_are_found_from_the_user_s_own_recipe(own, kit, tmp_path):
