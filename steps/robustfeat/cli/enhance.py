@@ -3,9 +3,11 @@
   robustfeat enhance noisy.wav cleaner.wav
   sox noisy.sph -t wav - | robustfeat enhance - - | ...
   robustfeat enhance --nj 8 data/test data/test_enhanced
+  robustfeat enhance --nj 8 recordings cleaner
 
-IN and OUT are two audio files, either of which may be -, or two data directories. The output has
-the input's rate, channels, length and timing, in 16 bits. OUT may be IN. A recogniser that was
+IN and OUT are two audio files, either of which may be -, two data directories, or two folders. The
+output has the input's rate, channels, length and timing, in 16 bits. A folder keeps its tree and
+its formats, and a second run goes on where the first stopped. OUT may be IN. A recogniser that was
 trained on noisy speech may get worse: measure before you rely on this.
 """
 
@@ -19,7 +21,7 @@ from robustfeat.errors import UserError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="IN", help="an audio file, -, or a data directory")
+    parser.add_argument("source", metavar="IN", help="an audio file, -, or a folder")
     parser.add_argument("target", metavar="OUT", help="a .wav or .flac file, -, or a new folder")
     parser.add_argument(
         "--strength",
@@ -42,8 +44,10 @@ def run(args: argparse.Namespace) -> None:
     if args.source == "-" or not os.path.isdir(args.source):
         enhance_file(args.source, args.target, how, args.overwrite)
     elif args.target == "-":
-        raise UserError(f"{args.source} is a data directory.\nName a folder for OUT, not -.")
+        raise UserError(f"{args.source} is a folder.\nName a folder for OUT, not -.")
     elif not (jobs := job_options(args)).serve():
         from robustfeat.dropin.enhance_dir import enhance_dir
+        from robustfeat.dropin.enhance_folder import enhance_folder
 
-        enhance_dir(Path(args.source), Path(args.target), how, jobs, args.overwrite)
+        whole = enhance_dir if Path(args.source, "wav.scp").exists() else enhance_folder
+        whole(Path(args.source), Path(args.target), how, jobs, args.overwrite)

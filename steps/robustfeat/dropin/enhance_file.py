@@ -53,7 +53,7 @@ def enhance_file(entry: str, target: str, how: Enhancement, overwrite: bool = Fa
         is_ours = partial(enhanced_audio.is_sealed, source=source)
         kind = f"what `robustfeat enhance` made of {recording.source}"
         check_file(target, kind, is_ours, overwrite or in_place)
-        blocks, rate, shape = _enhanced(recording, how)
+        blocks, rate, shape = enhanced_blocks(recording, how)
         with open_output(target) as stream:
             _WRITERS[suffix](stream, blocks, rate, shape, is_file)
             if is_file:
@@ -64,10 +64,10 @@ def enhance_recording(entry: str, target: Path, how: Enhancement) -> None:
     """For a data directory, whose marker takes the place of a seal in each file."""
     opened = open_recording(entry, allow_pipes=how.audio.allow_pipes, whole=False)
     with opened as recording, open_output(target) as stream:
-        enhanced_audio.write_wav_blocks(stream, *_enhanced(recording, how), sealed=False)
+        enhanced_audio.write_wav_blocks(stream, *enhanced_blocks(recording, how), sealed=False)
 
 
-def _enhanced(
+def enhanced_blocks(
     recording: Recording, how: Enhancement
 ) -> tuple[Iterator[Array], int, tuple[int, int]]:
     """Blocks of PCM, their rate, and their shape together: (samples, channels)."""

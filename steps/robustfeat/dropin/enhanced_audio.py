@@ -16,9 +16,10 @@ from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.io.audio import wav_header
 from robustfeat.io.overwrite import HEAD_BYTES
-from robustfeat.io.recording import Recording
+from robustfeat.io.recording import FULL_SCALE, Recording
 from robustfeat.io.streams import BLOCK_BYTES
 
+_LONGEST_WRITE = 1 << 15  # samples; far more at once overflows the Vorbis encoder's stack
 _LABEL = b"robustfeat enhance, format 1: "
 _BLANK = _LABEL + b"0" * 32
 _SEAL = re.compile(_LABEL + rb"[0-9a-f]{32}")
@@ -78,18 +79,35 @@ def write_flac_blocks(
         raise UserError(f"the audio is empty, and a FLAC file cannot be.\n{advice}")
     if not stream.seekable():
         raise UserError(f"FLAC cannot be written to a pipe.\n{advice}")
-    sink = _Sink(stream)
     try:
-        with soundfile.SoundFile(sink, "w", rate, shape[1], "PCM_16", format="FLAC") as file:
-            if sealed:
-                file.comment = _BLANK.decode()
-            for block in blocks:
-                file.write(block)
-                if sink.error:
-                    break
+        write_blocks(stream, blocks, rate, shape[1], "FLAC", "PCM_16", sealed)
     except soundfile.LibsndfileError as error:
         what = f"{shape[1]} channel(s) at {rate} Hz"
         raise UserError(f"cannot write {what} as FLAC: {error.error_string}\n{advice}") from None
+
+
+def write_blocks(
+    stream: IO[bytes],
+    blocks: Iterable[Array],
+    rate: int,
+    channels: int,
+    container: str,
+    encoding: str,
+    sealed: bool = False,
+) -> None:
+    """Blocks of int16 in any of libsndfile's formats, whose errors are the caller's to explain."""
+    import soundfile
+
+    sink = _Sink(stream)
+    with soundfile.SoundFile(sink, "w", rate, channels, encoding, format=container) as file:
+        if sealed:
+            file.comment = _BLANK.decode()
+        for block in blocks:
+            scaled = block / FULL_SCALE if encoding in ("FLOAT", "DOUBLE") else block
+            for first in range(0, len(block), _LONGEST_WRITE):
+                file.write(scaled[first : first + _LONGEST_WRITE])
+            if sink.error:
+                break
     if sink.error:
         raise sink.error
 
