@@ -9,27 +9,31 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from robustfeat.corpora.implied import has_small_vocabulary, settings_for
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.recordings import local_files
 from robustfeat.corpora.schema import READERS, Corpus, Download, KaldiSpeech, NoiseSet, Recordings
 from robustfeat.errors import UserError, suggest
 from robustfeat.home import recipe_root
+from robustfeat.io.overwrite import head
 from robustfeat.io.yamlfile import convert, read_yaml
 from robustfeat.noise.generate import GENERATORS
+from robustfeat.noise.recording import label_of
 
 BUILT_IN_NOISES = ("babble", *GENERATORS)
 SPEECH_PATHS = ("train", "test", "dev", "lexicon", "arpa", "path")
 # These describe the speech, so a file that brings another kind of speech does not inherit them.
 TIED_TO_READER = ("speech", "model", "credits", "licensed")
 _RECORDING = re.compile(r"[^.].*\.(wav|flac|ogg|opus|mp3|sph|aiff?|mat)", re.IGNORECASE)
+_MOST_NAMED = 8  # a folder of more noises or rooms than this stands for one, to keep tables small
 _WANTED = (
-    "A corpus file is YAML that names your Kaldi data directories (wav.scp and text), such as:\n"
+    "A corpus file is YAML that names your data directories, tables or folders, such as:\n"
     "  format: 1\n  sample_rate: 16000\n  speech: {train: data/train, test: data/test}"
 )
 
 
 def load_corpus(name_or_file: str | Path) -> Corpus:
-    """Read a shipped corpus by its name, or any corpus file by its path."""
+    """Read a shipped corpus by its name, or a corpus file or a source of speech by its path."""
     path = corpus_file(str(name_or_file))
     where = str(path)
     corpus = convert({"name": path.stem, **_read(path, ())}, Corpus, where)
@@ -51,30 +55,30 @@ def load_corpus(name_or_file: str | Path) -> Corpus:
 
 
 def corpus_file(name: str, folder: Path = Path()) -> Path:
-    """The file of a shipped corpus, or else the file of that name in `folder`."""
-    shipped = {path.stem: path for path in (recipe_root() / "conf/corpora").glob("*.yaml")}
+    """The file of a shipped corpus, or else what has that name in `folder`."""
+    shipped = _shipped()
     if name in shipped:
         return shipped[name]
     path = folder / os.path.expanduser(name)
-    if path.is_file():
+    if name and path.exists():
         return path
-    if path.is_dir():
-        raise UserError(f"{path} is a folder, not a corpus file.\n{_WANTED}")
     if path.suffix or os.sep in name:
-        raise UserError(f"{path}: there is no such corpus file.")
+        raise UserError(f"{path}: there is no such corpus file, table or folder.")
     raise UserError(f"there is no corpus '{name}'. {suggest(name, shipped)}")
+
+
+def _shipped() -> dict[str, Path]:
+    return {path.stem: path for path in (recipe_root() / "conf/corpora").glob("*.yaml")}
 
 
 def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     """The file's settings over those of the file that it extends."""
     if path.resolve() in children:
         raise UserError(f"{path}: the file extends itself. Remove one 'extends' line.")
-    try:
-        own = read_yaml(path)
-    except UserError:
-        if path.suffix.lower() in (".yaml", ".yml"):
-            raise
-        own = None
+    is_yaml = path.suffix.lower() in (".yaml", ".yml") and not path.is_dir()
+    if not is_yaml and not _starts_as_a_corpus_file(path):
+        return settings_for(path, _shipped())
+    own = read_yaml(path)
     if not isinstance(own, dict) or not own.keys() & {"extends", *Corpus.__struct_fields__}:
         raise UserError(f"{path} is not a corpus file.\n{_WANTED}")
     _anchor_paths(own, path.parent)
@@ -99,6 +103,12 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
             base.pop("licensed", None)  # the user's recordings end up in the audio
     _test_added_rooms(base, own)
     return _merge(base, own)
+
+
+def _starts_as_a_corpus_file(path: Path) -> bool:
+    """For a file under any name. A long table is never given to the YAML parser."""
+    start = head(path).replace(b"\0", b"") if path.is_file() else b""
+    return re.search(rb"(?m)(^\W*|[{,] *\"?)(extends\"? *:|format\"? *: *1\b)", start) is not None
 
 
 def _test_added_rooms(base: dict[str, Any], own: dict[str, Any]) -> None:
@@ -130,12 +140,21 @@ def _anchor_paths(settings: dict[str, Any], folder: Path) -> None:
             if keys is None or key in keys:
                 section[key] = absolute(value)
 
-    anchor(settings.get("noises"), None)
-    anchor(settings.get("rooms"), None)
+    for kind in ("noises", "rooms"):
+        if isinstance(value := settings.get(kind), str) and os.path.isdir(absolute(value)):
+            settings[kind] = _named_after_files(absolute(value))
+        anchor(settings.get(kind), None)
     anchor(speech := settings.get("speech"), SPEECH_PATHS)
     if isinstance(speech, dict) and isinstance(speech.get("noisy_tests"), list):
         for test in speech["noisy_tests"]:
             anchor(test, ("dir",))
+
+
+def _named_after_files(folder: str) -> dict[str, str]:
+    """A folder in place of a whole section: each recording in it is a noise, or a room."""
+    files = local_files(_with_folders_opened(folder))
+    named = {label_of(Path(file)): file for file in files}
+    return named if len(files) == len(named) <= _MOST_NAMED else {label_of(Path(folder)): folder}
 
 
 def _with_folders_opened(entry: Recordings) -> Recordings:
@@ -158,10 +177,20 @@ def _with_defaults(corpus: Corpus) -> Corpus:
     speech, model = corpus.speech, corpus.model
     if not corpus.sets and corpus.reader != "aurora2":
         noises = tuple(corpus.noises) or ("babble", "white")
-        corpus = replace(corpus, sets={"A": NoiseSet(noises, seen=True)})
+        sets = {"A": NoiseSet(noises, seen=True)}
+        if (
+            getattr(speech, "test_utterances", None)
+            and corpus.reader == "kaldi"
+            and not corpus.noises
+        ):
+            sets["B"] = NoiseSet(("pink", "clatter"))  # noises that tuning never hears
+        corpus = replace(corpus, sets=sets)
     if isinstance(speech, KaldiSpeech):
-        grammar = "arpa" if speech.arpa else "bigram" if speech.lexicon else "loop"
-        model = {"units": "phones" if speech.lexicon else "words", "grammar": grammar} | model
+        spelt = speech.lexicon or (
+            model.get("units") != "words" and not has_small_vocabulary(speech.train)
+        )
+        grammar = "arpa" if speech.arpa else "bigram" if spelt else "loop"
+        model = {"units": "phones" if spelt else "words", "grammar": grammar} | model
     sources = [getattr(speech, "download", None), *getattr(speech, "downloads", ())]
     sources += map(corpus.noises.get, corpus.used_noises)
     sources += map(corpus.rooms.get, corpus.used_rooms)
@@ -210,7 +239,7 @@ def _room_problem(corpus: Corpus) -> str | None:
             return f"{key}: a room is listed twice. Remove one."
     if corpus.rooms and corpus.reader == "aurora2":
         return "Aurora-2 comes with its noise added, and is used as it is. Remove 'rooms'."
-    if corpus.tested_rooms and not getattr(corpus.speech, "test", True):
+    if corpus.tested_rooms and not corpus.has_clean_test:
         return "rooms are tested on clean speech. Give 'test' under 'speech', or 'test_rooms: []'."
     return None
 
@@ -246,8 +275,11 @@ def _noise_problem(corpus: Corpus) -> str | None:
 
 def _set_problem(corpus: Corpus) -> str | None:
     speech = corpus.speech
-    if isinstance(speech, KaldiSpeech) and not speech.test and not speech.noisy_tests:
-        return "there is nothing to test on. Give 'test' or 'noisy_tests' under 'speech'."
+    if not corpus.has_clean_test and not speech.noisy_tests:
+        return (
+            "there is nothing to test on. Give 'test' or 'noisy_tests' under 'speech',\n"
+            "or 'test_utterances: 1000' to set speakers of 'train' aside."
+        )
     noisy = corpus.reader == "aurora2" or (isinstance(speech, KaldiSpeech) and speech.noisy_tests)
     if corpus.resplit and noisy:
         return (

@@ -1,11 +1,16 @@
-"""The user's own corpus: Kaldi data directories."""
+"""The user's own corpus: Kaldi data directories, tables, manifests or folders."""
 
 import hashlib
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from robustfeat.corpora.by_speaker import set_aside
 from robustfeat.corpora.download import file_digest
+from robustfeat.corpora.importing.gather import gather, tell
+from robustfeat.corpora.importing.rows import Row
+from robustfeat.corpora.importing.sources import read_rows
 from robustfeat.corpora.plan import cell_name
 from robustfeat.corpora.schema import Corpus, KaldiSpeech
 from robustfeat.corpora.source import Source, Split, hold_out
@@ -25,7 +30,17 @@ def file_stamp(path: str) -> str:
     return f"{status.st_size} {status.st_mtime_ns}"
 
 
-def _read_dir(folder: str) -> DataDir:
+def is_kaldi(source: str) -> bool:
+    """Whether this is meant as a data directory, even one that is missing or lacks its wav.scp."""
+    tables = (os.path.isfile(os.path.join(source, name)) for name in ("wav.scp", "text", "utt2spk"))
+    return any(tables) or not (os.path.exists(source) or Path(source).suffix)
+
+
+def listed_rows(source: str) -> list[Row]:
+    return [row for row in read_rows(Path(source)) if isinstance(row, Row)]
+
+
+def read_dir(folder: str) -> DataDir:
     """Read a data directory that belongs to another recipe.
 
     Kaldi takes relative audio paths from the recipe's folder. If they lead nowhere from ours,
@@ -57,16 +72,24 @@ def _folders(speech: KaldiSpeech) -> dict[str, tuple[str, str]]:
 def has_pipes(corpus: Corpus) -> bool:
     """Whether some of the audio comes from commands, whose inputs `identity` cannot know."""
     folders = _folders(corpus.speech).values() if corpus.reader == "kaldi" else ()
-    return any(e.endswith("|") for folder, _ in folders for e in DataDir.read(folder).wav.values())
+    return any(
+        any(entry.endswith("|") for entry in DataDir.read(folder).wav.values())
+        if is_kaldi(folder)
+        else any(row.is_command for row in listed_rows(folder))
+        for folder, _ in folders
+    )
 
 
 def identity(speech: KaldiSpeech) -> str:
     """A digest of the directories' tables, and of the size and age of every file they name."""
     stamps: list[object] = [file_stamp(path) for path in (speech.lexicon, speech.arpa) if path]
     for folder, _ in _folders(speech).values():
-        data = _read_dir(folder)
-        stamps += [data.wav, data.text, data.utt2spk, data.segments]
-        stamps += [file_stamp(file) for entry in data.wav.values() for file in named_files(entry)]
+        if is_kaldi(folder):
+            data = read_dir(folder)
+            stamps += [data.wav, data.text, data.utt2spk, data.segments]
+            stamps += [file_stamp(file) for e in data.wav.values() for file in named_files(e)]
+        else:
+            stamps += [(row, file_stamp(row.audio)) for row in listed_rows(folder)]
     return hashlib.sha256(ascii(stamps).encode()).hexdigest()
 
 
@@ -74,15 +97,29 @@ def checksum(speech: KaldiSpeech) -> str:
     """Like `identity`, but without what differs between two copies: places and ages."""
     content: list[object] = [file_digest(Path(p)) for p in (speech.lexicon, speech.arpa) if p]
     for folder, _ in _folders(speech).values():
-        data = _read_dir(folder)
+        if not is_kaldi(folder):
+            content.append(sorted(map(_without_places, listed_rows(folder))))
+            continue
+        data = read_dir(folder)
         sizes = {name: [*map(os.path.getsize, named_files(e))] for name, e in data.wav.items()}
         tables = (sizes, data.text, data.utt2spk, data.segments)
         content += [sorted(table.items()) for table in tables if table]
     return hashlib.sha256(ascii(content).encode()).hexdigest()
 
 
+def _without_places(row: Row) -> str:
+    sizes = [*map(os.path.getsize, named_files(row.audio))]
+    return ascii([row._replace(where="", audio=""), sizes])
+
+
 def _split(folder: str, condition: str, options: AudioOptions) -> Split:
-    data = _read_dir(folder)
+    if is_kaldi(folder):
+        data = read_dir(folder)
+    else:
+        imported = gather(Path(folder), allow_pipes=options.allow_pipes)
+        tell(Path(folder), imported)
+        # The commands that are left are allowed, or are our own calls of ffmpeg.
+        data, options = imported.data, replace(options, allow_pipes=True)
     if not data.text:
         raise UserError(
             f"{folder}: there is no file 'text'.\nTraining and scoring both need transcripts."
@@ -99,7 +136,11 @@ def read(corpus: Corpus, allow_pipes: bool) -> Source:
     speech: KaldiSpeech = corpus.speech
     options = AudioOptions(speech.channel, corpus.sample_rate, allow_pipes, set_in="corpus file")
     splits = {name: _split(*entry, options) for name, entry in _folders(speech).items()}
-    if "dev" not in splits:
+    if speech.test_utterances and not speech.test:
+        wanted = {"test": speech.test_utterances, "dev": speech.dev_utterances}
+        wanted = {name: count for name, count in wanted.items() if name not in splits}
+        splits |= set_aside(splits["train"], wanted, corpus.seed)
+    elif "dev" not in splits:
         train = splits["train"]
         dev = hold_out(train.speakers(), speech.dev_utterances, corpus.seed)
         splits |= {"train": train.without(dev), "dev": train.subset(dev)}

@@ -98,7 +98,7 @@ def plan_sets(corpus: Corpus, quick: bool) -> list[DataSet]:
         DataSet("train_multi", "train_multi", source="train", conditions=multi),
         DataSet("dev", "dev", source="dev", conditions=dev),
     ]
-    if getattr(corpus.speech, "test", True):
+    if corpus.has_clean_test:
         sets.append(DataSet("test_clean", "test", source="test", conditions=(clean,)))
         cells = _test_conditions(corpus, _snrs(corpus.snrs, quick))
         cells += _room_conditions(corpus, corpus.tested_rooms, room_snrs, seen=False)

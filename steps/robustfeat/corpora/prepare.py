@@ -8,7 +8,8 @@ import msgspec
 from robustfeat.corpora import own
 from robustfeat.corpora.config import SPEECH_PATHS
 from robustfeat.corpora.language.language_model import write_trigram
-from robustfeat.corpora.language.lexicons import write_lexicons
+from robustfeat.corpora.language.letters import letter_lexicon, with_characters_apart
+from robustfeat.corpora.language.lexicons import DIGIT_PHONES, write_lexicons
 from robustfeat.corpora.language.spelling import with_one_spelling
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.recordings import fetch_recordings, local_files, recordings_checksum
@@ -80,6 +81,7 @@ def protocol_identity(corpus: Corpus) -> object:
         key: value
         for key, value in speech.items()
         if key not in (*SPEECH_PATHS, "download", "noisy_tests")
+        and (key != "test_utterances" or value)  # stored results have digests without it
     }
     sets = [dataset.identity() for dataset in plan_sets(corpus, False)]
     settings: list[object] = [corpus.reader, sizes, corpus.sample_rate, corpus.seed, sets]
@@ -99,6 +101,9 @@ def prepare(
     spoken = set().union(*source.splits["train"].text.values())
     lexicon = read_lexicon(source.lexicon, spoken) if source.lexicon else {}
     splits = with_one_spelling(source.splits, lexicon)
+    if not (lexicon or whole_words or all(word.lower() in DIGIT_PHONES for word in spoken)):
+        splits = with_characters_apart(splits)
+        lexicon = letter_lexicon(splits, source.arpa)
     write_lexicons(lexicon, splits["train"].text, whole_words, out, unknown_word)
     if source.arpa:
         copy_arpa(source.arpa, out / "lm.arpa")

@@ -114,6 +114,8 @@ class NoisyTest(Section, frozen=True):
 
 
 class KaldiSpeech(Section, frozen=True):
+    """Each part is a data directory, or any source of `robustfeat import`."""
+
     train: str
     test: str | None = None
     dev: str | None = None
@@ -122,6 +124,7 @@ class KaldiSpeech(Section, frozen=True):
     lexicon: str | None = None
     arpa: str | None = None
     channel: Annotated[int, Meta(ge=0)] | None = None
+    test_utterances: Count | None = None  # in place of `test`: set aside so many of `train`
 
 
 READERS: dict[str, type[Section]] = {
@@ -180,6 +183,11 @@ class Corpus(Section, frozen=True):
     @property
     def synthetic(self) -> bool:
         return self.reader == "synth"
+
+    @property
+    def has_clean_test(self) -> bool:
+        speech = self.speech
+        return not isinstance(speech, KaldiSpeech) or bool(speech.test or speech.test_utterances)
 
     @property
     def used_noises(self) -> list[str]:

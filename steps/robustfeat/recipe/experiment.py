@@ -8,6 +8,7 @@ import msgspec
 
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.plan import plan_sets
+from robustfeat.corpora.schema import Corpus, KaldiSpeech
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.engines.select import ENGINES
@@ -60,6 +61,8 @@ class Experiment:
 
         name = self.corpus.name + "_quick" * options.quick
         self.data = data_root(options) / name
+        if _is_the_source(self.data, self.corpus):
+            self.data = self.data.with_name(f"{name}_sets")
         self.clean = self.data / "clean"
         name += f"_{options.backend}" * (options.backend != "gmm")
         name += f"_{options.training}" * (options.training != "clean")
@@ -149,6 +152,14 @@ def check_results_are_ours(root: Path) -> None:
                     f"{shown(root / name)} is not from the recipe, and would be replaced.\n"
                     "Move it away, or name another experiment's folder."
                 )
+
+
+def _is_the_source(data: Path, corpus: Corpus) -> bool:
+    """With `--corpus data/mine`, the sets must not be written among the user's own files."""
+    if not isinstance(corpus.speech, KaldiSpeech):
+        return False
+    train = Path(corpus.speech.train).resolve()
+    return data in (train, train.parent) or (data / "wav.scp").exists()
 
 
 def _strength_name(strength: float | None) -> str:

@@ -42,8 +42,8 @@ def folder_rows(folder: Path, files: Sequence[Path]) -> list[Row | Skipped]:
     if not rows:
         found = f"{len(skipped)} recording(s), but no transcripts" if skipped else "no recordings"
         raise UserError(
-            f"{folder} holds {found}.\nBeside each recording, such as a.wav, put its words in "
-            "a.txt or a.lab. Or name a table with the columns 'path' and 'sentence'."
+            f"the folder {folder} holds {found}.\nBeside each recording, such as a.wav, put its "
+            "words in a.txt or a.lab. Or name a table with columns 'path' and 'sentence'."
         )
     skipped += [
         Skipped(str(file), "there is no recording beside it")

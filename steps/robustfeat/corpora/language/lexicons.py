@@ -49,11 +49,6 @@ def write_lexicons(
     elif all(word.lower() in DIGIT_PHONES for word in words):
         phones = [f"{word} {way}" for word in words for way in DIGIT_PHONES[word.lower()]]
     units = [f"{word} {word}" for word in words] if whole_words else phones
-    if not units:
-        raise UserError(
-            "phone models need a pronunciation for each word, and there are none.\n"
-            "Give 'lexicon' under 'speech' in the corpus file."
-        )
     for name, lines in (("lexicon.txt", units), ("phone_lexicon.txt", phones)):
         if lines:
             (out / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")

@@ -30,7 +30,9 @@ from robustfeat.recipe.steps.step import (
     optional,
 )
 
-CorpusOption = Annotated[str, Argument("a shipped corpus or a YAML file", default="digits")]
+CorpusOption = Annotated[
+    str, Argument("a shipped corpus, a YAML file, or speech to import", default="digits")
+]
 
 
 def clean_output(corpus: Corpus, quick: bool, clean: Path) -> Output:
