@@ -1,4 +1,4 @@
-"""The tutorial's commands and the manual's Python examples run as they are printed.
+"""The commands of the README and the tutorial, and the Python examples, run as they are printed.
 
 Only the corpus differs: the name `digits` is given to a few synthetic utterances.
 """
@@ -7,6 +7,7 @@ import importlib.util
 import json
 import os
 import re
+import shutil
 import subprocess
 
 import kaldiio
@@ -15,8 +16,9 @@ import pytest
 import soundfile
 
 import robustfeat
-from manual_pages import DOCS, blocks
+from manual_pages import DOCS, ROOT, blocks
 from robustfeat.recipe.layout import lay_out
+from speechlike import write_data_dir
 
 pytestmark = pytest.mark.xdist_group("tutorial")  # on one worker, so that it is run once
 
@@ -36,25 +38,36 @@ def save_files(page, folder):
             (folder / block.file).write_text(block.code)
 
 
-@pytest.fixture(scope="module")
-def tutorial(tmp_path_factory):
-    """The folder in which the tutorial was followed, in one shell, and what that printed."""
-    folder, page = tmp_path_factory.mktemp("tutorial"), DOCS / "tutorial.md"
-    lay_out(folder)
-    (folder / "conf/corpora/digits.yaml").write_text(SMALL_DIGITS)
-    common = folder / "local/common.sh"  # a second job would only add to the starts of Python
-    common.write_text(common.read_text().replace("\nnj= ", "\nnj=1 "))
-    save_files(page, folder)
-    script = "".join(block.code for block in blocks(page) if block.language == "bash")
-    # `compare` exits with 1 where a method is worse, which is a result and not a failure.
-    script = re.sub(r"(?m)^robustfeat compare .*", r"\g<0> || [ $? = 1 ]", script)
+def commands_of(page):
+    return "".join(block.code for block in blocks(page) if block.language == "bash")
+
+
+def run_in_one_shell(script, folder):
     env = os.environ | {"ROBUSTFEAT_CACHE": str(folder / "cache"), "cmd": ""}
     env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python many times
     done = subprocess.run(
         ["bash", "-ec", script], cwd=folder, env=env, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    return folder, done.stdout
+    return done.stdout
+
+
+def scored_systems(folder):
+    return json.loads((folder / "exp/digits_quick/results.json").read_text())["systems"]
+
+
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    """The folder in which the tutorial was followed, what that printed, and what it scored."""
+    folder, page = tmp_path_factory.mktemp("tutorial"), DOCS / "tutorial.md"
+    lay_out(folder)
+    (folder / "conf/corpora/digits.yaml").write_text(SMALL_DIGITS)
+    common = folder / "local/common.sh"  # a second job would only add to the starts of Python
+    common.write_text(common.read_text().replace("\nnj= ", "\nnj=1 "))
+    save_files(page, folder)
+    # `compare` exits with 1 where a method is worse, which is a result and not a failure.
+    script = re.sub(r"(?m)^robustfeat compare .*", r"\g<0> || [ $? = 1 ]", commands_of(page))
+    return folder, run_in_one_shell(script, folder), scored_systems(folder)
 
 
 @pytest.fixture
@@ -64,8 +77,7 @@ def folder(tutorial, monkeypatch):
 
 
 def test_the_tutorial_ends_with_its_own_method_beside_the_baselines(tutorial):
-    folder, printed = tutorial
-    systems = json.loads((folder / "exp/digits_quick/results.json").read_text())["systems"]
+    folder, printed, systems = tutorial
     assert systems.keys() == {"mfcc", "cmvn", "root-cmvn"}
     assert systems["root-cmvn"]["average"] < systems["mfcc"]["average"]
     assert "\n%WER " in printed and "root-cmvn against cmvn" in printed
@@ -73,6 +85,35 @@ def test_the_tutorial_ends_with_its_own_method_beside_the_baselines(tutorial):
     assert (folder / "exp/digits_quick/sweeps/root-cmvn.Root.power/sweep.png").exists()
     feats = dict(kaldiio.load_ark(str(folder / "exp/root.ark")))
     assert len(feats) == 8 and {matrix.shape[1] for matrix in feats.values()} == {39}
+
+
+def test_the_readme_gives_error_rates_features_and_cleaner_audio(folder):
+    page = ROOT / "README.md"
+    write_data_dir(folder / "data/train", count=2)
+    shutil.copy(folder / "data/train/wav.scp", folder)
+    noisy_set = folder / "data/digits_quick/test_B_pink_10"
+    shutil.copy((noisy_set / "wav.scp").read_text().split()[1], "noisy.wav")
+    # These two lines are what brought us here.
+    script, count = re.subn(r"(?m)^(pip install \.|\./run\.sh --test\b).*", "", commands_of(page))
+    assert count == 2
+    printed = run_in_one_shell(f". ./path.sh\n{script}", folder)
+
+    systems = scored_systems(folder)
+    assert systems["robust2"]["average"] < systems["mfcc"]["average"]
+    stored, piped = kaldiio.load_scp("data/train/feats.scp"), dict(kaldiio.load_ark("feats.ark"))
+    assert len(stored) == 2 and all(stored[utt].shape == piped[utt].shape for utt in stored)
+    assert (folder / "data/train/sample_rate").read_text() == "16000\n"
+    noisy, cleaner = (soundfile.read(name)[0] for name in ("noisy.wav", "cleaner.wav"))
+    assert cleaner.shape == noisy.shape and 0 < cleaner.std() < noisy.std()
+
+    advised = re.findall(r"(?m)^  (--(?:delta-opts|boost-silence) .*)", printed)
+    assert len(advised) == 2
+    for swap in (page, DOCS / "kaldi.md"):
+        assert f"steps/train_mono.sh {' '.join(advised)}" in swap.read_text()
+
+    names = {"samples": noisy}
+    exec(next(block.code for block in blocks(page) if block.language == "python"), names)
+    assert names["feats"].dtype == np.float32 and names["feats"].shape[1] == 80
 
 
 def run_python_examples(with_lhotse):

@@ -48,10 +48,9 @@ def test_every_link_resolves(page):
     assert list(broken_links(page)) == []
 
 
-def test_the_index_lists_every_page():
-    index = DOCS / "README.md"
-    listed = {DOCS / link.partition("#")[0] for link in links(index)}
-    assert set(DOCS.rglob("*.md")) - listed == {index}
+def test_the_readme_has_a_row_for_every_page():
+    listed = re.findall(r"^\| \[.*?\]\((.*?)\) \|", prose(ROOT / "README.md"), flags=re.M)
+    assert {ROOT / link for link in listed} == set(DOCS.rglob("*.md"))
 
 
 def test_the_citation_file_has_the_five_papers():

@@ -9,12 +9,13 @@ from functools import cache
 import pytest
 
 from manual_pages import ROOT, blocks, every_page, inline_code, prose
-from robustfeat.cli.main import _commands
+from robustfeat.cli.main import command_modules
 from robustfeat.frontend.catalogue import Catalogue
 from robustfeat.frontend.kaldi.options import TYPES as KALDI_OPTIONS
 
 PACKAGE = ROOT / "steps/robustfeat"
-COMMANDS = _commands(None) | _commands("step")  # `step` is not in --help, but is in the logs
+MODULES = {name: importlib.import_module(place) for name, place in command_modules().items()}
+COMMANDS = {name: module for name, module in MODULES.items() if hasattr(module, "run")}
 CATALOGUE = Catalogue()
 NAMES_FOR = {
     "--system": {name for family in CATALOGUE.families.values() for name in family},
@@ -32,6 +33,7 @@ _OPTION = r"--[a-z][\w-]*"
 _PROGRAM = (
     r"(?<![\w/.-])(robustfeat [a-z][\w-]*|\./run\.sh|(?:local|steps|steps/tri)/\w+\.sh)(?![\w.])"
 )
+_MAKES_FEATURES = r"robustfeat (make-feats|compute) --"
 _END_OF_COMMAND = r"\s(?:\||&&|--)\s|;\s|\srobustfeat\s"
 
 
@@ -101,7 +103,15 @@ def test_a_wrong_command_is_found(line, faults):
 
 @every_page
 def test_every_command_and_its_options_exist(page):
-    assert [fault for line in command_lines(page) for fault in faults_in(line)] == []
+    faults = [fault for line in command_lines(page) for fault in faults_in(line)]
+    removed = ["there is no robustfeat recipe"] if page.name == "CHANGELOG.md" else []
+    assert faults == removed
+
+
+@every_page
+def test_every_line_that_makes_features_pins_the_sample_rate(page):
+    lines = [line for line in command_lines(page) if re.search(_MAKES_FEATURES, line)]
+    assert [line for line in lines if not re.search("--sample-(rate|frequency)", line)] == []
 
 
 @every_page
