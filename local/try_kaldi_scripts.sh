@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Train four models on a system's features with Kaldi's own scripts, unchanged, and print their WER:
 # train_mono.sh, train_deltas.sh, train_lda_mllt.sh and train_sat.sh. It is a worked example of
-# docs/drop-in.md, with small models and short training, so that it takes minutes.
+# docs/kaldi.md, with small models and short training, so that it takes minutes.
 #
 # Usage: local/try_kaldi_scripts.sh [options] <kaldi-egs-wsj-s5> <corpus-dir> <new-dir>
 #  e.g.: ./run.sh --corpus an4-rooms --stop-stage 2

@@ -1,5 +1,5 @@
 # Kaldi's three programs, with Kaldi's defaults. Each gives statics only, and takes all of its
-# program's options through --config. See docs/drop-in.md.
+# program's options through --config. See docs/kaldi.md.
 format: 1
 
 compute-mfcc-feats:

@@ -1,4 +1,4 @@
-# q-log normalisation (Pardede, Iwano and Shinoda, 2013). See docs/methods/qlog.md.
+# q-log normalisation (Pardede, Iwano and Shinoda, 2013). See docs/methods.md.
 # 38 dimensions: static log energy is dropped once its derivatives are taken.
 format: 1
 

@@ -1,4 +1,4 @@
-# The best front end that learns from your own speech alone. See docs/methods/robust.md.
+# The best front end that learns from your own speech alone. See docs/methods.md.
 # The family keeps the name that release 0.1.0 gave it. Today, start with robust2 (pretrained.yaml).
 format: 1
 

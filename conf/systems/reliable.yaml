@@ -1,4 +1,4 @@
-# Reliable frames and segments (Chen, Wan and Lee); see docs/methods/reliable.md.
+# Reliable frames and segments (Chen, Wan and Lee); see docs/methods.md.
 format: 1
 
 rcmvn-energy:

@@ -1,4 +1,4 @@
-# Well-known robust front ends from other publications. See docs/methods/strong.md.
+# Well-known robust front ends from other publications. See docs/methods.md.
 format: 1
 
 mva:

@@ -1,5 +1,5 @@
 # A pretrained encoder's states, projected for a GMM. They need the `whisper` extra, which run.sh
-# installs, and the model from the Hugging Face hub. See docs/methods/pretrained.md.
+# installs, and the model from the Hugging Face hub. See docs/methods.md.
 format: 1
 
 whisper-tiny:

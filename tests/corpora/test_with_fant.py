@@ -1,6 +1,6 @@
 """Our levels, filters and SNRs beside those of FaNT, the tool that made Aurora-2's noisy speech.
 
-With `-s`, these tests print the figures of docs/benchmark.md.
+With `-s`, these tests print how far the two differ.
 """
 
 import re

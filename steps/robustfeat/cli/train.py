@@ -5,7 +5,7 @@
 
 The first rebuilds the shipped weights from public data. The second starts from them, and uses
 your speech, which needs no transcripts and should be clean. Either writes DIR/student.npz. After
-an interruption, the same command resumes. It needs the `train` extra. See docs/model-card.md.
+an interruption, the same command resumes. It needs the `train` extra. See docs/methods.md.
 """
 
 import argparse

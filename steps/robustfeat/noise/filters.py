@@ -1,7 +1,7 @@
 """The two telephone channels of Aurora-2, as zero-delay FIR filters at any sample rate.
 
 They follow the standards' tables. Beyond those, they differ from the filters of Aurora's FaNT tool:
-see docs/benchmark.md. The released corpora depend on them, so they must not change.
+see docs/corpora.md. The released corpora depend on them, so they must not change.
 """
 
 from functools import cache

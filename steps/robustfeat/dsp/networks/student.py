@@ -1,6 +1,6 @@
 """The pretrained network behind `robust2` and `enhance`, in NumPy.
 
-docs/model-card.md describes it, and `pretrained/training/network.py` is its twin in PyTorch. A
+docs/methods.md describes it, and `pretrained/training/network.py` is its twin in PyTorch. A
 layer's weights go by its name there, with each matrix stored as (inputs, outputs).
 """
 
