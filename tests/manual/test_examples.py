@@ -58,7 +58,7 @@ def scored_systems(folder):
 
 @pytest.fixture(scope="module")
 def tutorial(tmp_path_factory):
-    """The folder in which the tutorial was followed, what that printed, and what it scored."""
+    """The folder in which the tutorial was followed, and what that printed."""
     folder, page = tmp_path_factory.mktemp("tutorial"), DOCS / "tutorial.md"
     lay_out(folder)
     (folder / "conf/corpora/digits.yaml").write_text(SMALL_DIGITS)
@@ -67,7 +67,7 @@ def tutorial(tmp_path_factory):
     save_files(page, folder)
     # `compare` exits with 1 where a method is worse, which is a result and not a failure.
     script = re.sub(r"(?m)^robustfeat compare .*", r"\g<0> || [ $? = 1 ]", commands_of(page))
-    return folder, run_in_one_shell(script, folder), scored_systems(folder)
+    return folder, run_in_one_shell(script, folder)
 
 
 @pytest.fixture
@@ -77,8 +77,9 @@ def folder(tutorial, monkeypatch):
 
 
 def test_the_tutorial_ends_with_its_own_method_beside_the_baselines(tutorial):
-    folder, printed, systems = tutorial
-    assert systems.keys() == {"mfcc", "cmvn", "root-cmvn"}
+    folder, printed = tutorial
+    systems = scored_systems(folder)
+    assert systems.keys() == {"mfcc", "cmvn", "robust2", "root-cmvn"}
     assert systems["root-cmvn"]["average"] < systems["mfcc"]["average"]
     assert "\n%WER " in printed and "root-cmvn against cmvn" in printed
     assert "Root.power" in (folder / "exp/digits_quick/report.html").read_text()
@@ -93,10 +94,10 @@ def test_the_readme_gives_error_rates_features_and_cleaner_audio(folder):
     shutil.copy(folder / "data/train/wav.scp", folder)
     noisy_set = folder / "data/digits_quick/test_B_pink_10"
     shutil.copy((noisy_set / "wav.scp").read_text().split()[1], "noisy.wav")
-    # These two lines are what brought us here.
-    script, count = re.subn(r"(?m)^(pip install \.|\./run\.sh --test\b).*", "", commands_of(page))
-    assert count == 2
-    printed = run_in_one_shell(f". ./path.sh\n{script}", folder)
+    lines = [line.partition("#")[0].strip() for line in commands_of(page).splitlines()]
+    first_of_tutorial = commands_of(DOCS / "tutorial.md").splitlines()[0]
+    assert lines[:3] == [first_of_tutorial, "./run.sh --test", "pip install ."]  # all run by now
+    printed = run_in_one_shell("\n".join([". ./path.sh", *lines[3:]]), folder)
 
     systems = scored_systems(folder)
     assert systems["robust2"]["average"] < systems["mfcc"]["average"]

@@ -103,9 +103,7 @@ def test_a_wrong_command_is_found(line, faults):
 
 @every_page
 def test_every_command_and_its_options_exist(page):
-    faults = [fault for line in command_lines(page) for fault in faults_in(line)]
-    removed = ["there is no robustfeat recipe"] if page.name == "CHANGELOG.md" else []
-    assert faults == removed
+    assert [fault for line in command_lines(page) for fault in faults_in(line)] == []
 
 
 @every_page
