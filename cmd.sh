@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Where jobs run. A value of `cmd` that is already in the environment is kept.
-# docs/clusters.md describes the choices.
+# docs/recipe.md describes the choices.
 
 # On this machine:
 export cmd="${cmd:-robustfeat run}"
