@@ -134,6 +134,8 @@ def test_the_python_examples_give_what_their_comments_say(folder, cli, capfd):
     assert names["statics"].shape == names["equalised"].shape == (len(feats), 13)
     np.testing.assert_array_equal(names["fitted"](samples, rate), names["loaded"](samples, rate))
     np.testing.assert_array_equal(names["louder"], feats)
+    whole = robustfeat.load("rcmvn-online")(samples, rate)
+    np.testing.assert_allclose(np.vstack(names["rows"]), whole, atol=2e-3)
     assert names["cleaner"].dtype == np.float32 and names["gentler"].shape == samples.shape
     np.testing.assert_array_equal(names["table"][names["first_id"]], feats)
 
