@@ -51,6 +51,7 @@ def said(source):
         ("می\u200cخواهم، \u200fبله؟", "می\u200cخواهم بله"),
         ("İKİ KIRMIZI", "iki kırmızı"),
         ("ΟΔΟΣ; Col·legi Ինչո՞ւ", "οδος col·legi ինչու"),
+        ("<i>It&#39;s so</i>&nbsp;good", "it's so good"),
         ("「你好」，世界。", "你好 世界"),
         ("<s> A [NOISE] <unk> (b) 5€ </s>", "a [noise] <unk> b 5€"),
     ],
@@ -135,11 +136,17 @@ def test_a_bad_source_is_explained(cli, record, name, content, message):
     assert message in result.err
 
 
+def test_speakers_whose_names_nearly_match_are_pointed_out(cli, record):
+    record("a.wav", "b.wav", "c.wav")
+    save("t.csv", "path,text,speaker\na.wav,a,Zoë\nb.wav,b,Zoe\u0308\nc.wav,c,ZOË\n")
+    assert "several speakers: ZOË, Zoë\n" in cli("import", "t.csv", "data").err
+
+
 def test_nemo_s_offsets_become_segments(record):
     record("long.wav", "short.wav", seconds=2.8)
     lines = json_lines(
         {"audio_filepath": "long.wav", "offset": 1.5, "duration": 1.6, "text": "b", "speaker": 0},
-        {"audio_filepath": "long.wav", "offset": 0, "duration": 1, "text": "a", "speaker": 0},
+        {"audio_filepath": "long.wav", "duration": 1, "text": "a", "speaker": 0.0},
         {"audio_filepath": "long.wav", "offset": 2, "duration": 9, "text": "late"},
         {"audio_filepath": "short.wav", "duration": 2.9, "text": "c"},
     )

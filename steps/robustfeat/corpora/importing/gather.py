@@ -1,6 +1,7 @@
 """From a source's rows to a data directory, with an account of what was changed and skipped."""
 
 import logging
+import math
 import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -93,9 +94,11 @@ def _fitted(row: Row, audio: dict[str, Probed], allow_pipes: bool) -> Row | str:
     if not seconds:
         return "the audio is empty"
     if row.start is None or row.end is None:
-        return row
-    late = seconds + MAX_OVERSHOOT < row.end < float("inf")
-    if late or not 0 <= row.start < min(row.end, seconds) or row.end != row.end:
+        # As in NeMo, a duration alone takes the recording's start. But it is often rounded.
+        is_part = row.end is not None and 0 < row.end < seconds - MAX_OVERSHOOT
+        return row._replace(start=0.0) if is_part else row._replace(end=None)
+    late = seconds + MAX_OVERSHOOT < row.end < math.inf
+    if late or not 0 <= row.start < min(row.end, seconds) or math.isnan(row.end):
         times = f"{row.start:g} to {row.end:g} s, of {seconds:.2f} s"
         return f"the times are not within the recording: {times}"
     if row.start == 0 and row.end > seconds - _ROUNDING:
@@ -111,9 +114,14 @@ def tell(source: Path, imported: Imported) -> None:
     files = [data.segments[utt].recording for utt in whole] if data.segments else whole
     seconds += sum(imported.audio[name].seconds for name in files)
     length = f"{seconds / 3600:.1f} hours" if seconds >= 3600 else f"{seconds / 60:.1f} minutes"
-    named = len({row.speaker for row in rows} - {""})
-    speakers = f"{named:,} speaker(s)" if named else "no speakers named"
+    named = {row.speaker for row in rows} - {""}
+    speakers = f"{len(named):,} speaker(s)" if named else "no speakers named"
     log.info("%s: %s utterance(s), %s, %s.", source, f"{len(rows):,}", length, speakers)
+    spellings = Counter(name.casefold().rstrip(".") for name in named)
+    if alike := sorted(name for name in named if spellings[name.casefold().rstrip(".")] > 1):
+        log.warning(
+            "these names are nearly the same, but count as several speakers: %s", list_ids(alike)
+        )
 
     if changed := imported.changed():
         before, after = (Counter("".join(side)) for side in zip(*changed.values(), strict=True))
@@ -122,7 +130,7 @@ def tell(source: Path, imported: Imported) -> None:
             "Changed %s transcript(s) to lower case without punctuation, such as %r to %r.%s",
             f"{len(changed):,}",
             *next(iter(changed.values())),
-            f" Removed: {list_ids(gone, 30).replace(', ', ' ')}" * bool(gone),
+            f"\nRemoved: {' '.join(list_ids([c]) for c in gone)}" * bool(gone),
         )
     vocabulary = set().union(*(data.text or {}).values())
     if odd := sorted(word for word in vocabulary if _is_unspelt(word)):

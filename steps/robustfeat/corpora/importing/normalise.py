@@ -1,5 +1,6 @@
 """Sentences in any script, as the words that were spoken: lower case, without punctuation."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ _INSIDE_WORDS = "'·׳״\u200c\u200d"
 _ON_A_VOWEL = "՛՜՞"  # Armenian's marks of emphasis and question do not end the word
 _TAG = re.compile(r"(?<!\S)(<(?!s>|eps>)[\w-]+>|\[[\w-]+\])(?![\w'])")  # such as [noise]
 _SENTENCE_MARK = re.compile(r"</?s>|<eps>")  # Kaldi reserves them
+_MARKUP = re.compile(r"<(\w+)>([^<]*)</\1>")  # such as the italics of subtitles
+_ENTITY = re.compile(r"&#?\w+;")
 _JOINERS = re.compile(f"[{_INSIDE_WORDS}]+")
 
 
@@ -24,7 +27,8 @@ def is_turkish(sentences: Sequence[str]) -> bool:
 
 def normalise(sentence: str, turkish: bool = False) -> list[str]:
     """The words. Combining marks, apostrophes inside words, symbols and tags are kept."""
-    text = unicodedata.normalize("NFC", sentence)
+    text = _ENTITY.sub(lambda match: html.unescape(match[0]), _MARKUP.sub(r"\2", sentence))
+    text = unicodedata.normalize("NFC", text)
     text = unicodedata.normalize("NFC", lower(text, turkish or _has_turkish_i(text)))
     words = []
     for index, part in enumerate(_TAG.split(text)):

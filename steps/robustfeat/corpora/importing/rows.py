@@ -25,8 +25,8 @@ class Row(NamedTuple):
     audio: str  # an absolute path, or a wav.scp command
     text: str
     speaker: str = ""
-    start: float | None = None  # seconds; None takes the whole recording
-    end: float | None = None
+    start: float | None = None  # seconds
+    end: float | None = None  # without a start: how long the source says that the recording is
     channel: int | None = None
     name: str = ""  # the source's own id for the utterance
     is_command: bool = False
@@ -72,18 +72,27 @@ class AudioFinder:
 
 
 def make_row(where: str, fields: Mapping[str, str], find: AudioFinder) -> Row | Skipped:
-    """From the fields of NAMES. A duration with no start only describes the whole recording."""
+    """From the fields of NAMES."""
     if not (name := fields.get("audio")):
         return Skipped(where, "no audio file is named")
     if not (audio := find(name)):
         return Skipped(where, "the audio file is missing", name)
+    speaker = unicodedata.normalize("NFKC", fields.get("speaker", ""))
+    speaker = re.sub(r"^(\d+)\.0$", r"\1", speaker)  # as pandas writes a column that has gaps
+    row = Row(where, audio, fields.get("text", ""), speaker)
     times = {key: fields[key] for key in ("start", "end", "duration") if fields.get(key)}
-    start = end = None
-    if times.keys() & {"start", "end"}:
-        try:
-            seconds = {key: float(time.replace(",", ".")) for key, time in times.items()}
-        except ValueError:
-            return Skipped(where, "a time is not a number of seconds", " ".join(times.values()))
-        start = seconds.get("start", 0.0)
-        end = seconds.get("end", start + (seconds.get("duration") or math.inf))
-    return Row(where, audio, fields.get("text", ""), fields.get("speaker", ""), start, end)
+    try:
+        seconds = {
+            key: float(unicodedata.normalize("NFKC", time).replace(",", "."))
+            for key, time in times.items()
+        }
+    except ValueError:
+        if times.keys() == {"duration"}:
+            return row
+        return Skipped(where, "a time is not a number of seconds", " ".join(times.values()))
+    if "start" in seconds:
+        end = seconds.get("end", seconds["start"] + (seconds.get("duration") or math.inf))
+        return row._replace(start=seconds["start"], end=end)
+    if "end" in seconds:
+        return Skipped(where, "there is an end, but no start")
+    return row._replace(end=seconds.get("duration"))

@@ -54,7 +54,8 @@ def read_rows(source: Path) -> list[Row | Skipped]:
 
 def _listed(path: Path) -> Iterable[Row | Skipped]:
     lines = _lines(path)
-    if not re.match(r"\s*(\{|\[\s*(\{|$))", next(filter(str.strip, lines), "")):
+    starts_as_json = re.match(r"\s*(\{|\[\s*(\{|$))", next(filter(str.strip, lines), ""))
+    if not (starts_as_json or path.suffix.lower() in (".json", ".jsonl")):
         return read_table_rows(path, lines)
     records = read_records(path, lines)
     keys = records[0][1].keys() if records else set()
