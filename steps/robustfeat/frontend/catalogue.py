@@ -1,4 +1,4 @@
-"""Finding systems: by name or family in `conf/systems/`, or in a user's YAML file."""
+"""Finding systems: by name or family in `conf/systems/`, in a user's YAML file, or as code."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from robustfeat.errors import UserError, suggest
 from robustfeat.frontend.encoders import has_encoder
 from robustfeat.frontend.overrides import extend
-from robustfeat.frontend.plugins import anchored
+from robustfeat.frontend.plugins import anchored, names_code
 from robustfeat.frontend.system import System, parse_system
 from robustfeat.home import bundled_root, recipe_root
 from robustfeat.io.yamlfile import read_yaml
@@ -56,7 +56,7 @@ class Catalogue:
         return list(chosen.values())
 
     def one(self, spec: str | os.PathLike[str]) -> System:
-        """The system named by `NAME`, by a file that holds one, or by `FILE:NAME`."""
+        """The system named by `NAME`, a file that holds one, `FILE:NAME` or `file.py:function`."""
         systems = self._expand(os.fspath(spec))
         if len(systems) != 1:
             prefix = f"{spec}:" if Path(spec).is_file() else ""
@@ -73,7 +73,10 @@ class Catalogue:
             systems = (self._resolve(name, self._entries) for name in self._entries)
             return [system for system in systems if not has_encoder(system)]
         file, _, name = spec.rpartition(":")
-        if re.fullmatch(r".+\.ya?ml:[^/]+", spec) or (name and os.path.isfile(file)):
+        is_yaml = re.fullmatch(r".+\.ya?ml:[^/]+", spec) or (name and os.path.isfile(file))
+        if names_code(spec) and (file.endswith(".py") or not is_yaml):
+            return [_of_code(file, name)]
+        if is_yaml:
             entries = _read_entries(Path(file))
             if name not in entries:
                 raise UserError(f"{file}: has no system '{name}'. {suggest(name, entries)}")
@@ -104,6 +107,16 @@ class Catalogue:
             known = [*scope, *self._entries]
             raise UserError(f"{where}: extends the unknown '{parent}'. {suggest(parent, known)}")
         return extend(base, name, changes, where)
+
+
+def _of_code(source: str, function: str) -> System:
+    """A system of one step. A module that lies in the working folder needs no installing."""
+    source += ".py" * os.path.isfile(f"{source}.py")
+    stem = Path(source).stem if source.endswith(".py") else source.rpartition(".")[2]
+    name = re.sub(r"[^\w+=-]", "_", f"{stem}-{function}")
+    check_name(name, source)
+    raw = anchored({"features": [f"{source}:{function}"]}, Path())
+    return parse_system(name, raw, f"system '{name}'")
 
 
 def check_name(name: str, where: str) -> None:

@@ -21,7 +21,7 @@ from robustfeat.frontend.live import Live, stream_of
 from robustfeat.frontend.rates import RateRule
 from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
-from robustfeat.frontend.step import Arrays, Context, Utterance, may_defer
+from robustfeat.frontend.step import Arrays, Context, Utterance, chirp, may_defer
 from robustfeat.frontend.steps.cepstral import Mel, checked_warp
 from robustfeat.frontend.system import System
 from robustfeat.io.audio import Audio, to_pcm_scale
@@ -30,6 +30,7 @@ from robustfeat.io.limits import check_duration
 Until = Literal["features", "cmvn"] | None
 _UNTIL = ("features", "cmvn")
 _USUAL_RATES = (8000, 16000)
+_OTHER_RATES = (22050, 24000, 44100, 48000)  # at which alone a user's code may work
 _RATES = range(4000, 192001)
 _HEAP_BYTES = 16 << 20
 
@@ -107,6 +108,8 @@ class Frontend:
             return Context(rate, self._arrays(slot), notes, audio)
 
         stream = stream_of(self.system, rate, warp, self._apply, context_of)
+        if self.system.enhancer:
+            raise UserError(f"system '{self.system.name}' cannot stream: it has an `enhancer`.")
         if self.denoiser:
             raise UserError("denoise=True needs the whole utterance.\nLoad the system without it.")
         probe = _probe(self.system, rate)
@@ -156,6 +159,8 @@ class Frontend:
 
     def heard(self, utterance: Utterance) -> tuple[Utterance, Bridge | None]:
         """What the steps are given, and if digital silence was cut out of it, the way back."""
+        if self.system.enhancer:
+            utterance = self.system.enhancer.enhanced(utterance)
         if not self.system.skips_silence:
             return utterance, None
         return utterance.without_silence(self.system.framing)
@@ -191,7 +196,7 @@ class Frontend:
             return bridge.spread_weights(weights)
         with using(self.system.framing):
             weights = self.system.cmvn.frames.weigh(
-                statics, keep, utterance.framed(self.system.framing)
+                statics, keep, heard.framed(self.system.framing)
             )
         return np.asarray(weights, np.float32)
 
@@ -301,6 +306,8 @@ class Frontend:
             digest = hashlib.sha256()
             if self.system.framing != DEFAULT_FRAMING:
                 digest.update(repr(self.system.framing).encode())
+            if self.system.enhancer:
+                digest.update(self.system.enhancer.run.encode())
             if not self.system.skips_silence:
                 digest.update(b"with digital silence")
             for slot in self.slots_of(part):
@@ -335,6 +342,8 @@ def check_until(until: object) -> None:
 
 def check_system(system: System, rates: Sequence[int] = _USUAL_RATES) -> None:
     """Refuse parameters that work at none of `rates`, by trying the steps that need no fit."""
+    if system.looks_up:
+        return
     fitted = [slot for slot, step in system.slots.items() if step.needs_fit]
     frontend, errors = Frontend(system.before(fitted[0]) if fitted else system), []
     if fitted and not fitted[0].startswith(("features", "post")):
@@ -366,6 +375,10 @@ def checked_frontend(
             f"system '{system.name}' must be fitted first:\n  {fit_command}\n"
             "Then pass --state STATE-DIR (in Python, state=STATE-DIR)."
         )
+    if denoiser and system.looks_up:
+        raise UserError(
+            f"system '{system.name}' has ready-made features, which cannot be denoised."
+        )
     if fitted and not fitted.serves(system):
         raise UserError(
             f"{folder}: was fitted for system '{fitted.system.name}', with other steps or "
@@ -374,11 +387,12 @@ def checked_frontend(
     if fitted:
         check_system(system, [fitted.sample_rate])
     else:
-        check_system(system, [rate_rule.rate] if rate_rule else _USUAL_RATES)
+        rates = _USUAL_RATES + _OTHER_RATES * system.is_outside
+        check_system(system, [rate_rule.rate] if rate_rule else rates)
     return Frontend(system, fitted, rate_rule, denoiser)
 
 
 def _probe(system: System, rate: int) -> Utterance:
-    """A few frames of a chirp so fast that it sounds like noise. `np.random` is slow to import."""
+    """A few frames, or a second for a user's code, whose windows may be long."""
     length = 4 * max(system.framing.length(rate), system.framing.shift(rate))
-    return Utterance(100 * np.sin(np.arange(length) ** 2).astype(np.float32), rate)
+    return Utterance(chirp(max(length, rate * system.is_outside)), rate)

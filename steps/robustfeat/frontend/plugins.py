@@ -1,32 +1,38 @@
-"""Users' own steps, named in YAML as `file.py:Class` or `package.module:Class`."""
+"""Users' own steps and functions, named in YAML as `file.py:Name` or `package.module:Name`."""
 
-import importlib
-import importlib.util
 import os
 import re
-import sys
-import traceback
-import zlib
-from functools import cache
+from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import msgspec
 
 from robustfeat.errors import UserError, suggest
+from robustfeat.frontend.outside.function import Function, argument_fields
+from robustfeat.frontend.outside.modules import module_of
 from robustfeat.frontend.step import Step
 
 _IN_A_FILE = re.compile(r"(.+\.py):(\w+)")
+_IN_A_MODULE = re.compile(r"\w+(\.\w+)*:\w+")
+_tagged: dict[tuple[str, int], type[Step]] = {}
+
+
+def names_code(text: str) -> bool:
+    return bool(_IN_A_FILE.fullmatch(text) or _IN_A_MODULE.fullmatch(text))
 
 
 def anchored(raw: Any, folder: Path) -> Any:
-    """A system's YAML, with the Python files that it names taken as relative to `folder`."""
+    """A system's YAML, with its Python files and archives taken as relative to `folder`."""
     if isinstance(raw, dict):
-        return {anchored(key, folder): anchored(value, folder) for key, value in raw.items()}
+        found = {anchored(key, folder): anchored(value, folder) for key, value in raw.items()}
+        path = own.get("path") if isinstance(own := found.get("archives"), dict) else None
+        if isinstance(path, str) and not path.startswith("{data}"):
+            found["archives"]["path"] = os.path.abspath(folder / os.path.expanduser(path))
+        return found
     if isinstance(raw, list):
         return [anchored(item, folder) for item in raw]
-    if isinstance(raw, str) and (match := _IN_A_FILE.fullmatch(raw)):
+    if isinstance(raw, str) and "{in" not in raw and (match := _IN_A_FILE.fullmatch(raw)):
         return f"{(folder / os.path.expanduser(match[1])).resolve()}:{match[2]}"
     return raw
 
@@ -38,29 +44,47 @@ def outside_step(name: str, where: str) -> type[Step]:
         raise UserError(f"{where}: {error}") from error
 
 
-@cache
-def _load(name: str) -> type[Step]:
+def outside_code(name: str) -> Callable[..., object]:
+    """The function, other callable object or Step class of that name."""
     source, _, wanted = name.rpartition(":")
-    classes = {
-        key: value
-        for key, value in vars(_module(source)).items()
-        if isinstance(value, type) and issubclass(value, Step) and value.apply is not Step.apply
-    }
-    if wanted not in classes:
+    module = module_of(source)
+    if not _is_usable(found := getattr(module, wanted, None)):
+        known = [key for key, value in vars(module).items() if _is_usable(value)]
         raise UserError(
-            f"{source} has no Step class '{wanted}' with an `apply`. {suggest(wanted, classes)}"
+            f"{source} has no function '{wanted}', and no such Step class with an `apply`. "
+            f"{suggest(wanted, known)}"
         )
-    # A subclass whose tag is the whole name, so that a resolved definition finds it again.
-    base = classes[wanted]
-    tagged: Any = msgspec.defstruct(
-        wanted,
-        [],
+    assert found is not None
+    return found
+
+
+def _is_usable(value: object) -> bool:
+    if isinstance(value, type):
+        return issubclass(value, Step) and value.apply is not Step.apply
+    return callable(value)
+
+
+def _load(name: str) -> type[Step]:
+    code = outside_code(name)
+    key = name, id(code)  # the step's class keeps the code, and so its id, alive
+    if key not in _tagged:
+        _tagged[key] = _tag(name, code)
+    return _tagged[key]
+
+
+def _tag(name: str, code: Any) -> Any:
+    """A subclass whose tag is the whole name, so that a resolved definition finds it again."""
+    is_step = isinstance(code, type)
+    base = code if is_step else Function
+    namespace = {"__reduce__": _reduce, "is_outside": True}
+    return msgspec.defstruct(
+        name.rpartition(":")[2],
+        [] if is_step else argument_fields(code),
         bases=(base,),
         module=base.__module__,
         tag=name,
-        namespace={"__reduce__": _reduce},
+        namespace=namespace if is_step else namespace | {"function": staticmethod(code)},
     )
-    return tagged
 
 
 def _reduce(step: Step) -> tuple[Any, ...]:
@@ -70,24 +94,3 @@ def _reduce(step: Step) -> tuple[Any, ...]:
 
 def _restore(name: str, parameters: bytes) -> Step:
     return msgspec.json.decode(parameters, type=_load(name))
-
-
-@cache
-def _module(source: str) -> ModuleType:
-    if source.endswith(".py") and not os.path.isfile(source):
-        raise UserError(f"{source}: no such file. Give its path from the YAML file's folder.")
-    try:
-        if not source.endswith(".py"):
-            return importlib.import_module(source)
-        name = f"robustfeat_steps_{zlib.crc32(os.fsencode(source)):08x}"
-        spec = importlib.util.spec_from_file_location(name, source)
-        assert spec and spec.loader
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return module
-    except Exception as error:
-        lines = [
-            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == source
-        ]
-        place = f"{source}:{lines[-1]}" if lines else source
-        raise UserError(f"cannot import {place}: {type(error).__name__}: {error}") from error

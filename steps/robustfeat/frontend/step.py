@@ -22,11 +22,12 @@ To work on live audio, a step says `frame_by_frame = True`, or has a `stream` me
 
 import enum
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import msgspec
+import numpy as np
 
 from robustfeat.dsp.arrays import Array, Mask, Waveform
 from robustfeat.dsp.reliability.bridge import Bridge, bridged
@@ -55,6 +56,14 @@ class Domain(enum.Enum):
     WEIGHTS = "decoder weights"  # (frames, streams): for `decode: {weighted: ...}`
 
 
+class Source(NamedTuple):
+    """Where an utterance is listed."""
+
+    utt: str
+    data: Path | None  # its data directory, where that is known
+    num_samples: int  # as it came
+
+
 @dataclass
 class Utterance:
     """One utterance's audio, and results that the systems run on it have in common."""
@@ -63,6 +72,13 @@ class Utterance:
     rate: int
     _results: dict[Hashable, Any] = field(default_factory=dict)
     warp: float | None = field(default=None, kw_only=True)  # its VTLN factor, from a warp map
+    source: Source | None = field(default=None, kw_only=True)
+    enhanced: bool = field(default=False, kw_only=True)  # by the system's `enhancer`
+
+    @property
+    def name(self) -> str:
+        """For a message."""
+        return f"utterance {self.source.utt}" if self.source else "the audio"
 
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`compute()`, worked out once for this audio. The key names all that it depends on."""
@@ -78,7 +94,7 @@ class Utterance:
         def make() -> Utterance:
             samples, rate = self.samples, self.rate
             seen = samples if framing.snip_edges else framing.mirrored(samples, rate)
-            return Utterance(seen, rate, warp=self.warp)
+            return replace(self, samples=seen, _results={})
 
         return self.shared(framing, make)
 
@@ -89,9 +105,14 @@ class Utterance:
         def make() -> tuple[Utterance, Bridge] | None:
             if (found := bridged(self.samples, self.rate, framing)) is None:
                 return None
-            return Utterance(found[0], self.rate, {key: None}, warp=self.warp), found[1]
+            return replace(self, samples=found[0], _results={key: None}), found[1]
 
         return self.shared(key, make) or (self, None)
+
+
+def chirp(length: int) -> Waveform:
+    """To try steps on: so fast that it sounds like noise. `np.random` is slow to import."""
+    return 100 * np.sin(np.arange(length) ** 2).astype(np.float32)
 
 
 class Context(NamedTuple):
@@ -143,6 +164,8 @@ class Step(msgspec.Struct, forbid_unknown_fields=True, tag_field="step"):
     fixed_framing: ClassVar[bool] = False  # it works only with frames of 25 ms every 10 ms
     frame_by_frame: ClassVar[bool] = False  # each row of its output depends on that frame alone
     fit_is_optional: ClassVar[bool] = False  # it also runs with an empty state
+    is_outside: ClassVar[bool] = False  # it runs or reads something of the user's
+    by_id: ClassVar[bool] = False  # it looks utterances up, so it cannot be tried on other audio
     # Parameters that are newer than the step. At their defaults they are left out of its
     # definition, which therefore still equals the one in users' stored results.
     added_later: ClassVar[tuple[str, ...]] = ()

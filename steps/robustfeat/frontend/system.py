@@ -8,6 +8,7 @@ import msgspec
 
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, Framing
 from robustfeat.errors import UserError
+from robustfeat.frontend.outside.enhancer import Enhancer
 from robustfeat.frontend.registry import describe_step, parse_step
 from robustfeat.frontend.step import Count, Domain, Step
 from robustfeat.io.yamlfile import convert
@@ -30,6 +31,7 @@ class _Decode(msgspec.Struct, forbid_unknown_fields=True):
 class _Definition(msgspec.Struct, forbid_unknown_fields=True):
     features: list[Any]
     about: str = ""
+    enhancer: str | None = None
     framing: Framing | None = None
     digital_silence: DigitalSilence | None = None
     cmvn: Cmvn | None = None
@@ -47,18 +49,34 @@ class System:
     weights: Step | None
     framing: Framing = DEFAULT_FRAMING
     digital_silence: DigitalSilence | None = None
+    enhancer: Enhancer | None = None  # every step hears its output in place of the audio
 
     @cached_property
     def skips_silence(self) -> bool:
         """Unless the system says otherwise, only a user's own program or step hears it."""
         if self.digital_silence:
             return self.digital_silence == "skip"
-        return not any(step.name == "command" or ":" in step.name for step in self.features[:1])
+        return not any(step.is_outside for step in self.features[:1])
+
+    @property
+    def is_outside(self) -> bool:
+        return any(step.is_outside for step in self.slots.values())
+
+    @property
+    def looks_up(self) -> bool:
+        """Whether its features are ready-made, and found by utterance id."""
+        return any(step.by_id for step in self.features)
+
+    @property
+    def leading_steps(self) -> tuple[Step, ...]:
+        """Those that may look ahead at the audio as it is read."""
+        return self.parts["enhancer"] or self.features
 
     @property
     def parts(self) -> dict[str, tuple[Step, ...]]:
         """The steps under each key of the definition, in the order in which they run."""
         return {
+            "enhancer": (self.enhancer,) if self.enhancer else (),
             "features": self.features,
             "cmvn": (self.cmvn.frames,) if self.cmvn else (),
             "post": self.post,
@@ -89,6 +107,8 @@ class System:
     def definition(self) -> dict[str, Any]:
         """The fully resolved YAML form, which `parse_system` reads back."""
         parts: dict[str, Any] = {"features": [describe_step(step) for step in self.features]}
+        if self.enhancer:
+            parts["enhancer"] = self.enhancer.run
         if self.framing != DEFAULT_FRAMING:
             parts["framing"] = msgspec.structs.asdict(self.framing)
         if self.digital_silence:
@@ -119,6 +139,8 @@ class System:
         own = [describe_step(step) for step in self.parts[part][: int(index) + 1]]
         if not self.framing.has_default_timing:  # snipping changes only the frames at the edges
             own.append([self.framing.length_ms, self.framing.shift_ms])
+        if self.enhancer:
+            own.append(self.enhancer.run)
         if part != "post":
             return own
         definition = self.definition()
@@ -143,9 +165,18 @@ def parse_system(name: str, raw: Any, where: str) -> System:
         entry = DEFAULT_WEIGHTS if weighted is True else weighted
         (weights,) = chain("decode", [entry], Domain.WAVEFORM, Domain.WEIGHTS)
     framing = definition.framing or DEFAULT_FRAMING
+    enhancer = None
+    if definition.enhancer is not None:
+        enhancer = convert({"run": definition.enhancer}, Enhancer, f"{where}: enhancer")
+    silence = definition.digital_silence
     system = System(
-        name, definition.about, features, cmvn, post, weights, framing, definition.digital_silence
+        name, definition.about, features, cmvn, post, weights, framing, silence, enhancer
     )
+    if system.looks_up and (enhancer or system.skips_silence or not features[0].by_id):
+        raise UserError(
+            f"{where}: ready-made features are of the audio as it came. Put `archives` first, and "
+            "leave out `enhancer` and `digital_silence: skip`."
+        )
     for step in system.slots.values():
         if step.fixed_framing and not framing.has_default_timing:
             raise UserError(

@@ -10,7 +10,6 @@ from pathlib import Path
 from robustfeat.engines.contract import Engine
 from robustfeat.frontend.encoders import REVISIONS
 from robustfeat.frontend.step import Step
-from robustfeat.frontend.steps.command import Command
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from robustfeat.jobs.contents import files_digest, has_pipes
 from robustfeat.jobs.sources import module_file, source_digest
@@ -40,7 +39,7 @@ def unseen_in(steps: Iterable[Step] = (), data: Iterable[Path] = ()) -> str:
     for step in steps:
         is_users = not type(step).__module__.startswith("robustfeat.")
         unpinned = isinstance(step, SpeechEncoder) and not _is_pinned(step.model)
-        if is_users or unpinned or isinstance(step, Command):
+        if is_users or unpinned or step.is_outside:
             return f"the step '{step.name.rpartition(os.sep)[2]}'"
     return A_PIPE if any(map(has_pipes, data)) else ""
 

@@ -5,19 +5,16 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.errors import UserError
-from robustfeat.frontend.step import Context, Domain, Step, Utterance
+from robustfeat.frontend.outside.features import ComputedFeatures, as_matrix
+from robustfeat.frontend.step import Context, Utterance
 from robustfeat.io.ark import read_arrays
 from robustfeat.io.audio import Audio, write_wav
 
 
-class Command(Step, tag="command"):
+class Command(ComputedFeatures, tag="command"):
     """Run a shell command that reads the wav.scp `{wavs}` and prints an ark. `{rate}` is in Hz."""
-
-    accepts = (Domain.WAVEFORM,)
-    gives = Domain.FEATURES
-    fixed_framing = True  # the program cannot be told of another
 
     run: str
 
@@ -33,7 +30,11 @@ class Command(Step, tag="command"):
         audio = context.audio
         if x is not audio.samples:
             raise ValueError("it reads the audio as it came, so it must be the first step")
-        return audio.shared(("command", self.run), lambda: self._run([audio])[0])
+        rows = audio.shared(("command", self.run), lambda: self._run([audio])[0])
+        return self.on_frames(as_matrix(rows), len(x), context)
+
+    def rows_of(self, samples: Waveform, rate: int) -> Array:
+        return as_matrix(self._run([Utterance(samples, rate)])[0])
 
     def _run(self, batch: Sequence[Utterance]) -> list[Array]:
         # The program sees numbers for ids: a real id could give away the noise or the words.

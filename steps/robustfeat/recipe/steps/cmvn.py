@@ -53,7 +53,8 @@ def compute_reliable_cmvn(folders: SystemsAndSets, *, no_pipes: NoPipes, nj: Nj)
 
 
 def _output(system: SystemFolder, data: Path, path: Path, piped: str) -> Output:
-    steps = system.state.system.parts["cmvn"] + system.state.system.parts["decode"]
+    parts = system.state.system.parts
+    steps = parts["enhancer"] + parts["cmvn"] + parts["decode"]
     sources = [system.state_folder, system.statics(data), data]
     return Output(path, None, code_of_steps(steps), sources, unseen=unseen_in(steps) or piped)
 
@@ -110,7 +111,8 @@ def _write(
             for system, frontend, out in zip(active, frontends, staging.values(), strict=True)
         }
         audio = audio_at(active[0].state.sample_rate, data, no_pipes)
-        for utt, utterance in utterances(audio, (), frontends[0].system.framing):
+        enhancers = [step for each in frontends for step in each.system.parts["enhancer"]]
+        for utt, utterance in utterances(audio, enhancers, frontends[0].system.framing):
             for table in tables.values():
                 table.add(utt, data.utt2spk[utt], utterance)
         for out, table in tables.items():

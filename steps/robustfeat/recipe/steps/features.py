@@ -1,6 +1,7 @@
 """Static features. Systems whose statics are the same share one copy."""
 
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
@@ -8,9 +9,12 @@ from functools import partial
 from pathlib import Path
 
 from robustfeat.dsp.spectra.framing import Framing
+from robustfeat.errors import UserError
 from robustfeat.frontend.batch import sharing
 from robustfeat.frontend.encoders import fetch_encoders
-from robustfeat.frontend.utterances import utterances
+from robustfeat.frontend.steps.archives import Archives
+from robustfeat.frontend.system import System
+from robustfeat.frontend.utterances import of_set, utterances
 from robustfeat.io.audio import Audio, AudioOptions, resample
 from robustfeat.io.datadir import DataDir, warn_of_warps
 from robustfeat.io.feature_dir import feature_writer, join_feature_dirs
@@ -18,6 +22,7 @@ from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of_steps, unseen_in
 from robustfeat.recipe.folders import SystemFolder
+from robustfeat.recipe.steps.denoising import original_of
 from robustfeat.recipe.steps.left_out import tell_of_left_out
 from robustfeat.recipe.steps.shares import Share, share_out
 from robustfeat.recipe.steps.step import Nj, NoPipes, SystemsAndSets, Work
@@ -37,8 +42,30 @@ def groups(systems: Iterable[SystemFolder]) -> Iterator[Sequence[SystemFolder]]:
             yield alike[start : start + _SYSTEMS_A_TASK]
 
 
+def archived_as(data: Path) -> Path:
+    """A repeat's training set is part of the whole one, and so takes that one's archives."""
+    is_repeat = (data / "left_out").is_file()
+    return data.with_name(re.sub(r"_repeat\d+$", "", data.name)) if is_repeat else data
+
+
+def check_archives(system: System, sets: Sequence[Path]) -> None:
+    for step in (step for step in system.features if isinstance(step, Archives)):
+        for data in sets:
+            if (original := original_of(data)) and step.table(original) == step.table(data):
+                raise UserError(
+                    f"system '{system.name}' has ready-made features, which cannot be denoised.\n"
+                    "Leave it out of a run with --denoise."
+                )
+        step.check(map(archived_as, sets))
+
+
 def audio_at(rate: int, data: DataDir, no_pipes: bool) -> Iterator[tuple[str, Audio]]:
     """A model is of use only at the rate that its system was fitted at."""
+    audio = _resampled(rate, data, no_pipes)
+    return of_set(archived_as(data.path), audio) if data.path else audio
+
+
+def _resampled(rate: int, data: DataDir, no_pipes: bool) -> Iterator[tuple[str, Audio]]:
     warned = False
     options = AudioOptions(allow_pipes=not no_pipes, mixed_rates=True, set_in="nowhere")
     for utt, audio in data.audio(options):
@@ -67,6 +94,8 @@ def make_features(folders: SystemsAndSets, *, no_pipes: NoPipes, nj: Nj) -> Work
         warn_of_warps(data)
     owners = {system.statics_root: system for system in folders.systems}
     fetch_encoders(system.state.system for system in owners.values())
+    for system in owners.values():
+        check_archives(system.state.system, folders.sets)
     tasks, tables = [], []
     for group in groups(owners.values()):
         for data, shares in share_out(folders.sets, nj).items():
@@ -81,7 +110,7 @@ def make_features(folders: SystemsAndSets, *, no_pipes: NoPipes, nj: Nj) -> Work
 
 
 def _output(system: SystemFolder, data: Path, path: Path, piped: str) -> Output:
-    steps = system.state.system.features
+    steps = system.state.system.parts["enhancer"] + system.state.system.features
     unseen = unseen_in(steps) or piped
     return Output(path, system.statics_name, code_of_steps(steps), [data], unseen=unseen)
 
@@ -90,7 +119,7 @@ def _write(
     share: Share, systems: dict[Path, SystemFolder], no_pipes: bool, staging: Staging
 ) -> None:
     active = sharing(systems[path].frontend for path in staging)
-    steps = [step for frontend in active for step in frontend.system.features]
+    steps = [step for frontend in active for step in frontend.system.leading_steps]
     rate = next(iter(systems.values())).state.sample_rate
     audio = audio_at(rate, share.read(), no_pipes)
     with ExitStack() as stack:

@@ -17,6 +17,7 @@ from robustfeat.frontend.labels import read_labels
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Labels
 from robustfeat.frontend.system import System
+from robustfeat.frontend.utterances import of_set
 from robustfeat.home import shown
 from robustfeat.io.ark import read_ark
 from robustfeat.io.audio import AudioOptions
@@ -32,6 +33,7 @@ from robustfeat.recipe.folders import (
     require,
     select_systems,
 )
+from robustfeat.recipe.steps.features import archived_as, check_archives
 from robustfeat.recipe.steps.step import (
     Argument,
     Data,
@@ -161,7 +163,10 @@ def _fit(
     first, labels = systems[next(iter(staging))], None
     if alignments and first.wants_labels:
         labels = aligned_labels(alignments, data.name)
-    state = fitting.fit(first, partial(DataDir.read(data).audio, options), labels)
+    if first.learns:
+        check_archives(first, [data])
+    listed = DataDir.read(data)
+    state = fitting.fit(first, lambda: of_set(archived_as(data), listed.audio(options)), labels)
     for path, out in staging.items():
         check_system(systems[path], [state.sample_rate])
         State(systems[path], state.sample_rate, state.arrays).save(out)

@@ -1,0 +1,1 @@
+"""What the steps that stand for someone else's front end have in common."""
