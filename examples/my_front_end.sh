@@ -4,7 +4,7 @@
 set -euo pipefail
 exp=exp/my_front_end
 
-./run.sh --systems "mfcc,cmvn,$(dirname "$0")/my_front_end.yaml" --exp-dir "$exp" "$@"
+./run.sh --systems "mfcc,$(dirname "$0")/my_front_end.yaml" --exp-dir "$exp" "$@"
 # shellcheck source=path.sh
 . ./path.sh
 robustfeat table --format markdown "$exp"

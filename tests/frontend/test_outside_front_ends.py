@@ -185,8 +185,8 @@ def test_faults_in_archives(audio, cli):
     good, slow = clocks(audio, 0.01, 0, 98), clocks(audio, 0.02, 0, 50)
     for matrices, message in [
         ({utt: matrix.T for utt, matrix in good.items()}, "Transpose it"),
-        ({utt: good[utt] for utt in good if utt != "s0-u1"}, "no features for utterance s0-u1"),
-        (good | {"s0-u1": good["s0-u1"][:, [0, 1, 1]]}, "has 3 columns"),
+        ({utt: good[utt] for utt in good if utt != "s1-u1"}, "no features for utterance s1-u1"),
+        (good | {"s1-u1": good["s1-u1"][:, [0, 1, 1]]}, "has 3 columns"),
         (slow, "`shift_ms` (about 20)"),
     ]:
         assert message in computed(cli, archives(matrices), status=1)
