@@ -87,6 +87,15 @@ def test_centred_frames_at_the_same_shift_are_not_blurred(audio):
     np.testing.assert_allclose(times, CENTRES - 0.0025, atol=1e-6)
 
 
+def test_a_commands_frames_are_measured_too(kaldi, audio):
+    run = "compute-mfcc-feats --dither=0 --sample-frequency={rate} %s scp:{wavs} ark:-"
+    usual, slow = (
+        robustfeat.load(system(features=[{"command": {"run": run % option}}]))(audio["s0-u0"], 8000)
+        for option in ("", "--frame-shift=20")
+    )
+    np.testing.assert_allclose(slow[::2], usual[::2], atol=1e-4)
+
+
 def test_an_edit_is_noticed_in_the_same_process(audio):
     robustfeat.load("theirs.py:clock")
     Path("theirs.py").write_text(CODE.replace("[1, 1]", "[1, 0]"))

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from robustfeat.errors import UserError, suggest
 from robustfeat.frontend.encoders import has_encoder
+from robustfeat.frontend.outside.modules import names_code
 from robustfeat.frontend.overrides import extend
-from robustfeat.frontend.plugins import anchored, names_code
+from robustfeat.frontend.plugins import anchored
 from robustfeat.frontend.system import System, parse_system
 from robustfeat.home import bundled_root, recipe_root
 from robustfeat.io.yamlfile import read_yaml

@@ -1,25 +1,17 @@
 """Users' own steps and functions, named in YAML as `file.py:Name` or `package.module:Name`."""
 
 import os
-import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from robustfeat.errors import UserError, suggest
+from robustfeat.errors import UserError
 from robustfeat.frontend.outside.function import Function, argument_fields
-from robustfeat.frontend.outside.modules import module_of
+from robustfeat.frontend.outside.modules import IN_A_FILE, outside_code
 from robustfeat.frontend.step import Step
 
-_IN_A_FILE = re.compile(r"(.+\.py):(\w+)")
-_IN_A_MODULE = re.compile(r"\w+(\.\w+)*:\w+")
 _tagged: dict[tuple[str, int], type[Step]] = {}
-
-
-def names_code(text: str) -> bool:
-    return bool(_IN_A_FILE.fullmatch(text) or _IN_A_MODULE.fullmatch(text))
 
 
 def anchored(raw: Any, folder: Path) -> Any:
@@ -32,7 +24,7 @@ def anchored(raw: Any, folder: Path) -> Any:
         return found
     if isinstance(raw, list):
         return [anchored(item, folder) for item in raw]
-    if isinstance(raw, str) and "{in" not in raw and (match := _IN_A_FILE.fullmatch(raw)):
+    if isinstance(raw, str) and "{in" not in raw and (match := IN_A_FILE.fullmatch(raw)):
         return f"{(folder / os.path.expanduser(match[1])).resolve()}:{match[2]}"
     return raw
 
@@ -42,26 +34,6 @@ def outside_step(name: str, where: str) -> type[Step]:
         return _load(name)
     except UserError as error:
         raise UserError(f"{where}: {error}") from error
-
-
-def outside_code(name: str) -> Callable[..., object]:
-    """The function, other callable object or Step class of that name."""
-    source, _, wanted = name.rpartition(":")
-    module = module_of(source)
-    if not _is_usable(found := getattr(module, wanted, None)):
-        known = [key for key, value in vars(module).items() if _is_usable(value)]
-        raise UserError(
-            f"{source} has no function '{wanted}', and no such Step class with an `apply`. "
-            f"{suggest(wanted, known)}"
-        )
-    assert found is not None
-    return found
-
-
-def _is_usable(value: object) -> bool:
-    if isinstance(value, type):
-        return issubclass(value, Step) and value.apply is not Step.apply
-    return callable(value)
 
 
 def _load(name: str) -> type[Step]:

@@ -76,8 +76,8 @@ def score_system(
     in_rooms = [cell for cell in cells if cell.room]
     cells = [cell for cell in cells if not cell.room]
     means = room_means(in_rooms)
-    mixed = {(cell.set, cell.noise) for cell in cells if cell.snr is not None}
-    clean = [c for c in cells if c.snr is None and (not c.noise or (c.set, c.noise) in mixed)]
+    with_snrs = {(cell.set, cell.noise) for cell in cells if cell.snr is not None}
+    clean = [c for c in cells if c.snr is None and (not c.noise or (c.set, c.noise) in with_snrs)]
     noisy = [cell for cell in cells if cell not in clean]
     confusions: Counter[tuple[str, str]] = Counter()
     for cell in averaged(noisy) or clean:

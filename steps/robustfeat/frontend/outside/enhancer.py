@@ -14,7 +14,7 @@ from robustfeat.dsp.arrays import Waveform
 from robustfeat.errors import UserError
 from robustfeat.frontend.outside.features import as_numbers
 from robustfeat.frontend.outside.function import call
-from robustfeat.frontend.plugins import names_code, outside_code
+from robustfeat.frontend.outside.modules import names_code, outside_code
 from robustfeat.frontend.step import Domain, Step, Utterance
 from robustfeat.io.audio import Audio, read_audio, resample, to_pcm_scale, write_wav
 from robustfeat.io.streams import open_input

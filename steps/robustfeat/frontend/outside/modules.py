@@ -2,19 +2,49 @@
 
 import importlib
 import os
+import re
 import sys
 import threading
 import traceback
 import zlib
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from robustfeat.errors import UserError
+from robustfeat.errors import UserError, suggest
+from robustfeat.frontend.step import Step
+
+IN_A_FILE = re.compile(r"(.+\.py):(\w+)")
+_IN_A_MODULE = re.compile(r"\w+(\.\w+)*:\w+")
 
 
-def module_of(source: str) -> ModuleType:
+def names_code(text: str) -> bool:
+    return bool(IN_A_FILE.fullmatch(text) or _IN_A_MODULE.fullmatch(text))
+
+
+def outside_code(name: str) -> Callable[..., object]:
+    """The function, other callable object or Step class of that name."""
+    source, _, wanted = name.rpartition(":")
+    module = _module(source)
+    if not _is_usable(found := getattr(module, wanted, None)):
+        known = [key for key, value in vars(module).items() if _is_usable(value)]
+        raise UserError(
+            f"{source} has no function '{wanted}', and no such Step class with an `apply`. "
+            f"{suggest(wanted, known)}"
+        )
+    assert found is not None
+    return found
+
+
+def _is_usable(value: object) -> bool:
+    if isinstance(value, type):
+        return issubclass(value, Step) and value.apply is not Step.apply
+    return callable(value)
+
+
+def _module(source: str) -> ModuleType:
     """A file is run again whenever it has changed, as in a notebook between two loads."""
     if source.endswith(".py") and not os.path.isfile(source):
         raise UserError(f"{source}: no such file. In YAML, give its path from that file's folder.")
