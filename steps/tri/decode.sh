@@ -12,6 +12,7 @@ max_active=3000       # the most states kept in a frame
 lattice_beam=6        # paths this close to the best stay in the lattice
 acoustic_scale=0.075  # during the search; the lattices hold unscaled likelihoods
 spk2utt=              # the speakers, for fMLLR; left out: each utterance by itself
+graphs=               # an rspecifier of a graph for each utterance, in place of HCLG.fst: this aligns
 # shellcheck source=steps/parse_options.sh
 . "$(dirname "$0")/../parse_options.sh"
 expect_arguments 3 "$@"
@@ -35,7 +36,7 @@ model_features() {
 search() {
   gmm-latgen-faster --beam="$beam" --max-active="$max_active" --lattice-beam="$lattice_beam" \
     --acoustic-scale="$acoustic_scale" --allow-partial=true --prune-interval=400 "${@:4}" \
-    "$1" "$dir/HCLG.fst" "$2" "$3"
+    "$1" "${graphs:-$dir/HCLG.fst}" "$2" "$3"
 }
 
 if [ ! -f "$dir/final.alimdl" ]; then

@@ -11,7 +11,7 @@ from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.options import Options
 
 
-def test_the_trained_model_decodes_enhanced_sets(finished):
+def test_the_trained_model_decodes_enhanced_sets(finished, cli, tmp_path):
     model = finished.exp / "cmvn/model/final.mdl"
     written, plain = model.stat().st_mtime_ns, finished.results()
     run = finished.run("--denoise", "--systems=cmvn", "--stage=3")
@@ -32,6 +32,10 @@ def test_the_trained_model_decodes_enhanced_sets(finished):
     enhanced, _ = soundfile.read(after.wav[utt], dtype="int16")
     np.testing.assert_array_equal(enhanced, robustfeat.enhance(noisy, rate))
     assert after.text == before.text
+
+    cli("export", folder / "cmvn", tmp_path / "model")
+    heard = cli("transcribe", tmp_path / "model", before.path).out
+    assert heard == (folder / "cmvn/decode/test_B_pink_10/hyp.txt").read_text()
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ def export(
             own=own,
         )
         header.save(out)
-        if own:
+        if any(":" in step.name for step in system.state.system.slots.values()):
             check_alone(out, header.system)
     return header
 

@@ -1,6 +1,7 @@
 """A user's own steps and weights, which travel in the model's folder `own`."""
 
 import inspect
+import logging
 import os
 import shutil
 import subprocess
@@ -16,11 +17,17 @@ from robustfeat.errors import UserError
 from robustfeat.frontend.registry import describe_step, split_entry
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Step
-from robustfeat.frontend.steps.command import Command
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from robustfeat.home import PACKAGE
 from robustfeat.io.yamlfile import read_yaml
 
+log = logging.getLogger(__name__)
+
+_STAYS_BEHIND = {
+    "command": "runs another program",
+    "enhancer": "runs another program",
+    "archives": "takes its features from another program",
+}
 _TRY_IT = """
 import sys, numpy, robustfeat
 try:
@@ -67,14 +74,14 @@ def check_alone(folder: Path, system: str) -> None:
         raise UserError(
             f"system '{system}' does not run from a copy of its files: {said}\n"
             "Name each file that your step reads in its parameters or in its data_files(), and "
-            "install the modules that it imports."
+            "install the modules that it imports. A step in one file travels as FILE.py:NAME."
         )
 
 
 def _carry(step: Step, folder: Path, place: Path) -> dict[str, str]:
     """Copy a step's files to `place` in `folder`. Returns what each name of one becomes."""
-    if isinstance(step, Command):
-        _refuse(step, "runs another program", "Write it as a step in Python.")
+    if problem := _STAYS_BEHIND.get(step.name):
+        _refuse(step, problem, "A function or a step in Python can.")
     if isinstance(step, SpeechEncoder):
         from robustfeat.frontend.encoders import model_folder
 
@@ -88,8 +95,11 @@ def _carry(step: Step, folder: Path, place: Path) -> dict[str, str]:
     for index, value in enumerate(_texts(split_entry(describe_step(step), step.name)[1])):
         path = Path(os.path.realpath(os.path.expanduser(value)))
         held = {file for file in needed if value and file.is_relative_to(path)}
-        if value not in names and (held or (source and os.path.isfile(path))):
-            names[value] = _copy(path, folder, place / str(index) / path.name)
+        held |= {path} if source and os.path.isfile(path) else set()
+        if held and value not in names:
+            names[value] = str(copy := place / str(index) / path.name)
+            for file in held:  # of a folder, only what the step reads
+                _copy(file, folder, copy / file.relative_to(path))
             needed -= held
     for file in needed:
         if not (source and file.is_relative_to(source.parent)):
@@ -99,14 +109,15 @@ def _carry(step: Step, folder: Path, place: Path) -> dict[str, str]:
 
 
 def _source(step: Step) -> Path | None:
-    """The file that defines a user's step."""
+    """The file that defines a user's step, unless that is part of a package."""
     module = step.name.rpartition(":")[0]
     if not module:
         return None
     if module.endswith(".py"):
         return Path(module).resolve()
     if "." in module or hasattr(sys.modules[module], "__path__"):
-        _refuse(step, "is part of a package", "Put it in one file, and name it as FILE.py:NAME.")
+        log.info("The model needs the Python package %s installed.", module.partition(".")[0])
+        return None
     return Path(inspect.getfile(sys.modules[module])).resolve()
 
 

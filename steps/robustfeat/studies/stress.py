@@ -51,7 +51,7 @@ def stress_test(
     """A row for each system's folder. The first one's alignment says where the words are."""
     systems = [SystemFolder(path.resolve()) for path in folders]
     tuned = [Tuned.read(require(s.path / "decode" / "dev", "tune.sh")) for s in systems]
-    material = _material(systems[0], lang, data, noise, snr_db)
+    material = read_material(systems[0], lang, data, noise, snr_db)
     results = [_tests(s, t, material, minutes) for s, t in zip(systems, tuned, strict=True)]
     rows = [[s.name, *map(number, r.values())] for s, r in zip(systems, results, strict=True)]
     setting = (
@@ -61,7 +61,9 @@ def stress_test(
     return Figures("wer", "WER (%) under stress", setting, ["system", *results[0]], rows)
 
 
-def _material(aligner: SystemFolder, lang: Path, folder: Path, noise: Path, snr: float) -> Material:
+def read_material(
+    aligner: SystemFolder, lang: Path, folder: Path, noise: Path, snr: float
+) -> Material:
     data, rate = DataDir.read(folder), aligner.state.sample_rate
     if not data.text:
         raise UserError(f"{folder} has no `text`.\nName a directory with transcripts.")

@@ -7,6 +7,7 @@ After `./run.sh --systems robust,robust2`:
 
 Every test has the same speech in the same noise, and each system's own GMM and tuned setting.
 The first system's forced alignment says where the words are.
+With --boundaries, it measures instead how far the noise moves each system's word times.
 """
 
 import argparse
@@ -24,13 +25,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--noise", required=True, type=Path, metavar="FILE")
     add("--snr", type=float, default=10, metavar="DB", help="default: 10")
     add("--minutes", type=float, default=60, help="of the long file (default: 60)")
+    add("--boundaries", action="store_true", help="measure word times, in place of WER")
     add_save_option(parser)
 
 
 @study
 def run(args: argparse.Namespace) -> Tables:
+    from robustfeat.studies.boundaries import boundary_test
     from robustfeat.studies.stress import stress_test
 
+    if args.boundaries:
+        yield boundary_test(args.systems, args.lang, args.data, args.noise, args.snr)
+        return
     if not 0 < args.minutes <= 600:
         raise UserError(f"--minutes is {args.minutes:g}.\nGive more than 0, and at most 600.")
     yield stress_test(args.systems, args.lang, args.data, args.noise, args.snr, args.minutes)

@@ -75,6 +75,8 @@ def _write(
     (out / "lang").mkdir()
     shutil.copy(lang / "phones.txt", out / "lang")
     numbers, aligned = read_table(lang / "phones.txt"), 0
+    rate = system.state.sample_rate
+    shift = system.state.system.framing.shift(rate) / rate
     for data in sets:
         text = read_transcripts(data / "text")
         if clean_only:
@@ -84,7 +86,7 @@ def _write(
         alignments = engine.align(lang, system.model(), feats, text) if text else {}
         aligned += len(alignments)
         write_table(out / f"{data.name}.left_out", dict.fromkeys(text.keys() - alignments, ""))
-        write_ctm(alignments, out / f"{data.name}.ctm")
+        write_ctm(alignments, out / f"{data.name}.ctm", shift)
         with (
             ark_writer(out / f"{data.name}.states.ark") as write_states,
             ark_writer(out / f"{data.name}.phones.ark") as write_phones,
