@@ -64,6 +64,7 @@ def _whole_speakers(utt2spk: Mapping[str, str], wanted: int, seed: int) -> list[
             held, taken = held + spk2utt[speaker], taken + 1
         else:
             passed.append(spk2utt[speaker])
-    if len(held) < wanted / 2 and len(held + min(passed, key=len)) <= len(utt2spk) / 2:
-        held += min(passed, key=len)
+    smallest: list[str] = min(passed, key=len)
+    if len(held) < wanted / 2 and len(held) + len(smallest) <= len(utt2spk) / 2:
+        held += smallest
     return held if len(held) >= wanted / 4 else []
