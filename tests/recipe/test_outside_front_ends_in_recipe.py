@@ -52,3 +52,11 @@ def test_archives_for_each_data_directory(step, finished):
         assert all(np.array_equal(statics("s")[utt], scale * ours[utt]) for utt in ours)
     kaldiio.save_ark("theirs/train.ark", {"a": np.ones((9, 2)), "b": np.ones((8, 2))})
     assert "differ in their dim" in step("features exp/s tiny/dev tiny/train", status=1)
+
+
+def test_one_archive_cannot_serve_two_sets_with_the_same_ids(step):
+    Path("s.yaml").write_text("s: {features: [{archives: {path: all.ark}}]}")
+    Path("all.ark").touch()
+    shutil.copytree("tiny/dev", "noisy")
+    step("fit --systems=s.yaml tiny/train exp")
+    assert "cannot serve both" in step("features exp/s tiny/dev noisy", status=1)

@@ -12,6 +12,7 @@ from robustfeat.errors import UserError
 from robustfeat.frontend.outside.features import OutsideFeatures, as_matrix, check_cover
 from robustfeat.frontend.step import Context
 from robustfeat.io.ark import EntryReader
+from robustfeat.io.datadir import DataDir
 from robustfeat.io.matrices import read_array
 from robustfeat.io.specifiers import located, read_key
 from robustfeat.io.textfile import list_ids, read_lines, read_table
@@ -49,6 +50,7 @@ class Archives(OutsideFeatures, tag="archives"):
                 f"the archives are missing: {list_ids([*dict.fromkeys(missing)], 5)}.\n"
                 "Write features for every data directory that stages 1 and 2 have made."
             )
+        self._check_ids(sets)
         widths: dict[int, Path] = {}
         for table in dict.fromkeys(map(self.table, sets)):
             if len(_entries(table)) > 1:  # the first matrix alone could be a transposed one
@@ -59,6 +61,19 @@ class Archives(OutsideFeatures, tag="archives"):
         if len(widths) > 1:
             found = ", and ".join(f"{table} has {width}" for width, table in widths.items())
             raise UserError(f"the archives differ in their dimensions: {found}.")
+
+    def _check_ids(self, sets: list[Path]) -> None:
+        """Two sets with the same ids, such as a clean one and its noisy copy, need two tables."""
+        owners: dict[tuple[Path, str], Path] = {}
+        is_shared = len(set(map(self.table, sets))) < len(sets)
+        for data in sets if is_shared else ():
+            table = self.table(data)
+            for utt in DataDir.read(data).utterances:
+                if (other := owners.setdefault((table, utt), data)) != data:
+                    raise UserError(
+                        f"{other} and {data} both have an utterance {utt}, so {table} cannot "
+                        "serve both.\nWrite a table for each, and put {set} in `path`."
+                    )
 
     def apply(self, x: Array, context: Context) -> Array:
         source, rate = context.audio.source, context.rate
