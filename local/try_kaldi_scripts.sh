@@ -11,6 +11,7 @@ set -euo pipefail
 system=compute-mfcc-feats  # one that needs no fit
 until=  # make-feats's option: features or cmvn
 delta_order=2  # 0 for a system whose vector has derivatives already
+boost_silence=1  # in train_mono.sh: what make-feats prints
 splice=3  # frames on either side, for LDA
 train_utts=400  # about how many utterances to train on, from the first speakers
 test_sets=test_clean,test_B_changing_10  # data directories in the corpus
@@ -80,7 +81,7 @@ deltas=(--delta-opts "--delta-order=$delta_order")
 
 if [ -z "$alignments" ]; then
   steps/train_mono.sh --nj 1 "${short[@]}" --realign-iters '1 2 3 4 6 8 10 12' "${deltas[@]}" \
-    data/train data/lang exp/mono
+    --boost-silence "$boost_silence" data/train data/lang exp/mono
   evaluate mono steps/decode.sh
 
   steps/align_si.sh --nj 1 data/train data/lang exp/mono exp/mono_ali

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import robustfeat
 from robustfeat.dsp.spectra.framing import Framing
-from robustfeat.dsp.streams import InFrames, InSeries, Mirrored, joined
+from robustfeat.dsp.spectra.live_framing import InFrames, Mirrored
+from robustfeat.dsp.streams import InSeries, joined
 from robustfeat.frontend.registry import step_types
 from robustfeat.frontend.step import works_by_frame
 from speechlike import speechlike, write_data_dir

@@ -20,7 +20,7 @@ from robustfeat.jobs.job import ONE_THREAD
 # What --help lists. A command is a module of that name, anywhere in or below this folder, with
 # `add_arguments` and `run`. Those that only our scripts call set INTERNAL, and are not listed.
 COMMANDS = {
-    "Features and audio for your own recogniser": {
+    "Features, audio and data for your own recogniser": {
         "make-feats": "features for a data directory, in place of make_mfcc.sh",
         "compute": "features for a list of audio, as a Kaldi table",
         "enhance": "take noise and reverberation out of audio",
@@ -29,9 +29,7 @@ COMMANDS = {
         "train": "train or adapt the network behind robust2 and enhance",
         "systems": "list the systems, or print one in full",
         "plot": "draw what a system or the enhancer makes of a file",
-    },
-    "Data directories": {
-        "import": "make one from a table, a manifest or a folder",
+        "import": "a data directory from a table, a manifest or a folder",
         "validate": "list the problems of a data directory",
         "corrupt": "add noise, a room or both",
     },
@@ -98,9 +96,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     if not argv or argv[0].startswith("-"):
         parser = Parser(
             prog="robustfeat",
-            usage="robustfeat COMMAND [--help] ...  |  robustfeat --version",
-            description=_overview(),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            usage="robustfeat COMMAND [--help] ...  |  robustfeat --version\n" + _overview(),
             add_help=False,
         )
         parser.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)

@@ -82,7 +82,7 @@ def extract(
 def _utterances(
     frontend: Frontend, audio: Iterable[tuple[str, Audio]], warps: Warps | None
 ) -> Iterator[tuple[str, Utterance]]:
-    return utterances(audio, frontend.system.features, frontend.system.framing, warps)
+    return utterances(audio, frontend.system.leading_steps, frontend.system.framing, warps)
 
 
 def write_features(

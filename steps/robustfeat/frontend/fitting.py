@@ -114,7 +114,9 @@ class _Examples:
 
     def __iter__(self) -> Iterator[Example]:
         system = self.upstream.system
-        for utt, whole in utterances(self.audio(), system.features, system.framing, self.warps):
+        for utt, whole in utterances(
+            self.audio(), system.leading_steps, system.framing, self.warps
+        ):
             labels = self._labels(utt, whole)
             utterance, bridge = self.upstream.heard(whole)
             if bridge:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Features
 from robustfeat.dsp.spectra.framing import using
-from robustfeat.dsp.streams import InFrames, InSeries, Mirrored, Stream, WithNeighbours
+from robustfeat.dsp.spectra.live_framing import InFrames, Mirrored
+from robustfeat.dsp.streams import InSeries, Stream, WithNeighbours
 from robustfeat.errors import UserError
 from robustfeat.frontend.step import Context, Domain, Step, Utterance, works_by_frame
 from robustfeat.frontend.system import System

@@ -18,6 +18,7 @@ from robustfeat.frontend.kaldi.configure import Configured, with_options
 from robustfeat.frontend.kaldi.options import PROGRAMS, Options, parse_option, read_options
 from robustfeat.frontend.state import State
 from robustfeat.frontend.system import System
+from robustfeat.frontend.utterances import of_set
 from robustfeat.io.audio import Audio, AudioOptions
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.segments import KALDI_MIN_SEGMENT
@@ -93,7 +94,8 @@ class Request(msgspec.Struct, dict=True):
         self, data: DataDir, warped: Container[str] | None, permissive: bool = False
     ) -> Iterator[tuple[str, Audio]]:
         """The `checked` audio of a data directory."""
-        return self.checked(data.audio(self.audio_options, permissive), warped, permissive)
+        checked = self.checked(data.audio(self.audio_options, permissive), warped, permissive)
+        return of_set(data.path, checked) if data.path else checked
 
     def checked(
         self,

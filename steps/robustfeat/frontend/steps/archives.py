@@ -36,7 +36,7 @@ class Archives(OutsideFeatures, tag="archives"):
     def table(self, data: Path | None) -> Path:
         if data is None and ("{set}" in self.path or "{data}" in self.path):
             raise UserError(
-                f"{self.path}: only the recipe's steps fill in a data directory.\n"
+                f"{self.path}: only a command on a data directory can fill that in.\n"
                 "Name one table in `path`."
             )
         data = data or Path()
