@@ -15,7 +15,6 @@ from robustfeat.dsp.spectra.framing import Framing
 from robustfeat.dsp.spectra.live_framing import InFrames, Mirrored
 from robustfeat.dsp.streams import InSeries, joined
 from robustfeat.frontend.registry import step_types
-from robustfeat.frontend.step import works_by_frame
 from speechlike import speechlike, write_data_dir
 
 RATE = 16000
@@ -107,11 +106,7 @@ def test_every_step_that_says_so_works_frame_by_frame(tmp_path):
         rows = streamed(frontend, np.array_split(LONG, 50))
         assert np.abs(rows - whole).max() <= 1e-4 * np.abs(whole).max()
     tried = " ".join([*chains.values(), "mel-plp lda"])
-    assert all(name in tried for name, kind in step_types().items() if _by_frame(kind))
-
-
-def _by_frame(kind):
-    return kind.frame_by_frame and works_by_frame(kind())
+    assert all(name in tried for name, kind in step_types().items() if kind.frame_by_frame)
 
 
 @pytest.mark.parametrize("name", ["cmvn-online", "rcmvn-online"])
