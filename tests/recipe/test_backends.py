@@ -7,7 +7,7 @@ import pytest
 
 
 @pytest.fixture(params=["embedded", "kaldi"])
-def run(request, finished):
+def run(request, finished, cli, tmp_path):
     """Run a back end, check that it recognises, and return its experiment's folder."""
     if request.param == "kaldi":
         request.getfixturevalue("kaldi")
@@ -21,6 +21,9 @@ def run(request, finished):
         for system in (exp / name for name in systems.split(",")):
             decoded = json.loads((system / "decode/test_clean/setting.json").read_text())
             assert decoded["engine"] == request.param and finished.score(system)["clean"] < 50
+        assert f", {backend}, " in cli("export", system, tmp_path / "model").err
+        heard = cli("transcribe", tmp_path / "model", finished.folder / "data/small/dev").out
+        assert heard == (system / "decode/dev/hyp.txt").read_text()
         return exp
 
     return run

@@ -15,9 +15,12 @@ import soxr
 import robustfeat
 from robustfeat.cli.main import main
 from robustfeat.engines.alignment import from_transitions
+from robustfeat.frontend.state import State
 from robustfeat.frontend.student_weights import SHIPPED
+from robustfeat.frontend.system import parse_system
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.textfile import read_table
+from robustfeat.recogniser.own_files import write_state
 from robustfeat.recogniser.pieces import longest_pause
 from robustfeat.recogniser.transcript import Word
 from robustfeat.scoring.counts import count_errors
@@ -209,6 +212,30 @@ def test_a_step_that_needs_an_undeclared_file_is_refused(cli, train, tmp_path):
     result = cli("export", system, "model")
     assert result.code == 1 and "offset.txt" in result.err and "data_files()" in result.err
     assert not (tmp_path / "model").exists()
+
+
+def test_functions_travel_with_the_modules_beside_them_but_programs_do_not(cli, train, tmp_path):
+    (own := tmp_path / "own").mkdir()
+    (own / "halving.py").write_text("GAIN = 0.5")
+    (own / "clean.py").write_text("def run(x, rate):\n import halving\n return x * halving.GAIN")
+    system = train("extends: cmvn\n  enhancer: own/clean.py:run")
+    assert cli("export", system, "model").code == 0
+    assert {file.name for file in tmp_path.glob("model/own/*/*")} == {"clean.py", "halving.py"}
+    shutil.rmtree(own)
+    assert cli("transcribe", "model", "tiny/dev").out == (system / "decode/dev/hyp.txt").read_text()
+
+    piped = parse_system("piped", {"features": [{"command": {"run": "my-feats {wavs}"}}]}, "here")
+    with pytest.raises(robustfeat.UserError, match="'command' depends on another program"):
+        write_state(State(piped, 8000, {}), tmp_path / "other")
+
+
+def test_a_beam_that_the_recipe_had_travels_and_gives_times_too(model, speech, tmp_path):
+    header = shutil.copytree(model, tmp_path / "model") / "recogniser.json"
+    found = []
+    for beam in ("5000", "1"):
+        header.write_text(json.dumps(json.loads(header.read_text()) | {"limits": {"beam": beam}}))
+        found.append(robustfeat.load_recogniser(header.parent)(speech[0], 8000))
+    assert found[0] == robustfeat.load_recogniser(model)(speech[0], 8000) != found[1]
 
 
 def test_weighted_decoding_and_other_frame_shifts_are_kept(cli, train, tmp_path):

@@ -44,7 +44,7 @@ def test_the_files_are_where_the_manual_says(finished, cli):
     assert finished.robustfeat("wer", *files).stdout.startswith(f"%WER {cell['wer']:.2f} ")
 
 
-def test_gmm_tuned_keeps_the_model_that_did_best_on_the_development_set(finished):
+def test_gmm_tuned_keeps_the_model_that_did_best_on_the_development_set(finished, cli, tmp_path):
     finished.run("--backend=gmm-tuned", "--systems=cmvn", "--stage=3", "--no-report")
     folder = finished.folder / "exp/tiny_gmm-tuned/cmvn"
     result = finished.score(folder)
@@ -57,6 +57,9 @@ def test_gmm_tuned_keeps_the_model_that_did_best_on_the_development_set(finished
     variances = np.vstack([m.variances for m in read_model(folder / "final.mdl").mixtures])
     scale = np.diag(kaldiio.load_mat(str(folder / "model/scale.mat")))
     assert (variances * scale**2).min() == pytest.approx(floor, rel=1e-3)
+    assert ", gmm-tuned, " in cli("export", folder, tmp_path / "model").err
+    heard = cli("transcribe", tmp_path / "model", finished.folder / "data/tiny/dev").out
+    assert heard == (folder / "decode/dev/hyp.txt").read_text()
     assert result["average"] <= finished.results()["systems"]["cmvn"]["average"]
 
 

@@ -33,7 +33,7 @@ def kill_when(recipe, command, folder, sign):
 
 
 @pytest.mark.usefixtures("kaldi")
-def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe):
+def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe, cli):
     recipe.env["XDG_CACHE_HOME"] = str(recipe.folder / "cache")
     (recipe.folder / "small.yaml").write_text(SMALL)
     system = recipe.folder / EXP / "cmvn"
@@ -77,6 +77,15 @@ def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe):
     assert (tri / "tri1/final.mdl").read_bytes() == model
     assert (system / "model/final.alimdl").exists()
     assert recipe.results(EXP)["systems"]["cmvn"]["clean"] <= 5
+
+    # Exported, it adapts to each speaker as the recipe does, and aligns.
+    exported, data, ali = (recipe.folder / name for name in ("my model", noisy, "ali"))
+    cli("export", system, exported)
+    heard = cli("transcribe", exported, data).out
+    assert heard == (system / "decode" / data.name / "hyp.txt").read_text()
+    assert "aligned 16 of 16" in cli("align", exported, data, ali).err
+    phones = {line.split()[4] for line in (ali / "phones.ctm").read_text().splitlines()}
+    assert {"F", "AY", "V"} <= phones and "SIL" not in phones
 
 
 @pytest.mark.usefixtures("kaldi")

@@ -55,9 +55,9 @@ class Clips:
 
     @classmethod
     def of_files(cls, files: Sequence[Path], options: AudioOptions) -> "Clips":
-        """A file's id is its stem, with _ for each space."""
+        """A file's id is its stem, with _ for each space. That of - is stdin."""
         clips = cls(options)
-        for file in files:
+        for file in (Path("/dev/stdin") if str(name) == "-" else name for name in files):
             if file.is_dir():
                 raise UserError(
                     f"{file} is a folder, and "

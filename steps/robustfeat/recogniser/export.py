@@ -73,7 +73,7 @@ def export(
             own=own,
         )
         header.save(out)
-        if any(":" in step.name for step in system.state.system.slots.values()):
+        if system.state.system.is_outside:
             check_alone(out, header.system)
     return header
 

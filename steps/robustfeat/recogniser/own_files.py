@@ -14,20 +14,18 @@ from typing import Any, NoReturn
 import yaml
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.outside.enhancer import Enhancer
+from robustfeat.frontend.outside.modules import names_code
 from robustfeat.frontend.registry import describe_step, split_entry
 from robustfeat.frontend.state import State
-from robustfeat.frontend.step import Step
+from robustfeat.frontend.step import Step, Utterance, chirp
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from robustfeat.home import PACKAGE
 from robustfeat.io.yamlfile import read_yaml
 
 log = logging.getLogger(__name__)
 
-_STAYS_BEHIND = {
-    "command": "runs another program",
-    "enhancer": "runs another program",
-    "archives": "takes its features from another program",
-}
 _TRY_IT = """
 import sys, numpy, robustfeat
 try:
@@ -40,6 +38,12 @@ except Exception as error:
 
 def write_state(state: State, folder: Path) -> list[str]:
     """Write state/ and own/. Returns the names in the state that are now relative to `folder`."""
+    for step in state.system.slots.values():
+        if step.is_outside and not _code_name(step):
+            _refuse(step, "depends on another program", "A function or a step in Python can.")
+    if state.system.is_outside:  # so that all the modules that it needs are imported
+        rate = state.sample_rate
+        Frontend(state.system, state).compute(Utterance(chirp(rate), rate))
     names: dict[str, str] = {}
     for slot, step in state.system.slots.items():
         names |= _carry(step, folder, Path("own", slot))
@@ -80,22 +84,22 @@ def check_alone(folder: Path, system: str) -> None:
 
 def _carry(step: Step, folder: Path, place: Path) -> dict[str, str]:
     """Copy a step's files to `place` in `folder`. Returns what each name of one becomes."""
-    if problem := _STAYS_BEHIND.get(step.name):
-        _refuse(step, problem, "A function or a step in Python can.")
     if isinstance(step, SpeechEncoder):
         from robustfeat.frontend.encoders import model_folder
 
         return {step.model: _copy(model_folder(step.model), folder, place / "encoder")}
-    names, source = {}, _source(step)
+    code = _code_name(step)
+    names, source = {}, _source(code) if code else None
     needed = {file.resolve() for file in step.data_files()}
     needed = {file for file in needed if not file.is_relative_to(PACKAGE)}
     if source:
-        names[step.name] = _copy(source, folder, place / source.name)
-        names[step.name] += ":" + step.name.rpartition(":")[2]
+        names[code] = f"{_copy(source, folder, place / source.name)}:{code.rpartition(':')[2]}"
+        for file in _modules_in(source.parent):
+            _copy(file, folder, place / file.relative_to(source.parent))
     for index, value in enumerate(_texts(split_entry(describe_step(step), step.name)[1])):
         path = Path(os.path.realpath(os.path.expanduser(value)))
         held = {file for file in needed if value and file.is_relative_to(path)}
-        held |= {path} if source and os.path.isfile(path) else set()
+        held |= {path} if code and os.path.isfile(path) else set()
         if held and value not in names:
             names[value] = str(copy := place / str(index) / path.name)
             for file in held:  # of a folder, only what the step reads
@@ -108,17 +112,30 @@ def _carry(step: Step, folder: Path, place: Path) -> dict[str, str]:
     return names
 
 
-def _source(step: Step) -> Path | None:
-    """The file that defines a user's step, unless that is part of a package."""
-    module = step.name.rpartition(":")[0]
-    if not module:
-        return None
+def _code_name(step: Step) -> str:
+    """The `file.py:name` or `module:name` of a user's Python that the step runs, if any."""
+    name = step.run if isinstance(step, Enhancer) else step.name
+    return name if "{in" not in name and names_code(name) else ""
+
+
+def _modules_in(folder: Path) -> Iterator[Path]:
+    """The files of the modules that were imported from beside a user's own."""
+    for name, module in list(sys.modules.items()):
+        file, top = Path(getattr(module, "__file__", None) or ""), folder / name.partition(".")[0]
+        if top != PACKAGE and (file.is_relative_to(top) or file == top.with_suffix(".py")):
+            yield file
+
+
+def _source(code: str) -> Path | None:
+    """The file that defines a user's code, unless that is part of something installed."""
+    module = code.rpartition(":")[0]
     if module.endswith(".py"):
         return Path(module).resolve()
-    if "." in module or hasattr(sys.modules[module], "__path__"):
+    file = Path(inspect.getfile(sys.modules[module])).resolve()
+    if "." in module or file.stem != module or file.parent.name.endswith("-packages"):
         log.info("The model needs the Python package %s installed.", module.partition(".")[0])
         return None
-    return Path(inspect.getfile(sys.modules[module])).resolve()
+    return file
 
 
 def _refuse(step: Step, problem: str, advice: str) -> NoReturn:
