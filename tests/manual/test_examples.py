@@ -9,6 +9,7 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import kaldiio
 import numpy as np
@@ -86,6 +87,14 @@ def test_the_tutorial_ends_with_its_own_method_beside_the_baselines(tutorial):
     assert (folder / "exp/digits_quick/sweeps/root-cmvn.Root.power/sweep.png").exists()
     feats = dict(kaldiio.load_ark(str(folder / "exp/root.ark")))
     assert len(feats) == 8 and {matrix.shape[1] for matrix in feats.values()} == {39}
+
+
+def test_the_tutorial_takes_recordings_to_a_table_and_a_transcript(tutorial):
+    folder, printed = tutorial
+    assert re.search(r"(?m)^\| .*robust2.* \|$", printed)
+    path, _, sentence = (folder / "recordings.tsv").read_text().splitlines()[-1].split("\t")
+    ctm = re.findall(rf"(?m)^{Path(path).stem} 1 [\d.]+ [\d.]+ (\S+)$", printed)
+    assert ctm == sentence.split()
 
 
 def test_the_readme_gives_error_rates_features_and_cleaner_audio(folder):
