@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from robustfeat.cli.main import main
 from robustfeat.engines.kaldi.kaldi_programs import environment, missing_programs
-from robustfeat.jobs.job import ONE_THREAD
+from robustfeat.jobs.runners.job import ONE_THREAD
 
 for variable in ONE_THREAD:
     os.environ.setdefault(variable, "1")

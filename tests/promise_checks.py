@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 
 from robustfeat.corpora.config import load_corpus
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.lists.fitting import fit
 from robustfeat.frontend.step import Utterance
 from robustfeat.io.audio import Audio
 from speechlike import labels_of, speechlike

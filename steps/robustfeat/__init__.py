@@ -36,9 +36,9 @@ def load(
     >>> feats = frontend(samples, 8000)  # float32, (frames, dimensions)
     """
     # NumPy loads here, so `--help` stays quick.
-    from robustfeat.frontend.denoiser import choose_denoiser
     from robustfeat.frontend.kaldi.options import list_options_in
-    from robustfeat.frontend.request import Request
+    from robustfeat.frontend.lists.request import Request
+    from robustfeat.frontend.networks.denoiser import choose_denoiser
 
     denoiser = choose_denoiser(denoise, strength)
     request = Request(fspath(system), _text(state), _text(config), denoiser=denoiser)
@@ -76,8 +76,8 @@ def fit(
     """
     from pathlib import Path
 
-    from robustfeat.frontend.fitting import fit_directory, read_alignment
-    from robustfeat.frontend.request import Request
+    from robustfeat.frontend.lists.fitting import fit_directory, read_alignment
+    from robustfeat.frontend.lists.request import Request
     from robustfeat.io.audio import AudioOptions
 
     labels = read_alignment(phones, None if phone_table is None else Path(phone_table), states)
@@ -96,7 +96,7 @@ def enhance(samples: "ArrayLike", rate: int, strength: float | None = None) -> "
 
     >>> cleaner = robustfeat.enhance(samples, 16000)
     """
-    from robustfeat.frontend import enhancer
+    from robustfeat.frontend.networks import enhancer
 
     return enhancer.enhance(samples, rate, strength)
 

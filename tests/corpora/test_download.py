@@ -15,7 +15,7 @@ from robustfeat.corpora import download
 from robustfeat.corpora.download import Unreachable, fetch_file, fetch_tree
 from robustfeat.corpora.schema import Download
 from robustfeat.errors import UserError
-from robustfeat.io import retries
+from robustfeat.io.http import retries
 
 COMMIT = "c" * 40
 FILES = {"index": b"a.wav b.wav", "wav/a.wav": b"first" * 999, "wav/b.wav": b"second"}

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.bursts import in_bursts
+from robustfeat.frontend.lists.bursts import in_bursts
 from robustfeat.io.ark import read_ark
 from speechlike import speechlike
 

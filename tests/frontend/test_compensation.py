@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.definitions.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.listing import list_systems
+from robustfeat.frontend.lists.fitting import fit
 from robustfeat.frontend.step import Utterance
 from robustfeat.io.audio import Audio
 from speechlike import speechlike

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import robustfeat
 from robustfeat import UserError
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.overrides import with_value
-from robustfeat.frontend.registry import step_types
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.overrides import with_value
+from robustfeat.frontend.definitions.registry import step_types
 from speechlike import speechlike
 
 SAMPLES = speechlike(0)[0]

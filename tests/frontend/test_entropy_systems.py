@@ -6,10 +6,10 @@ from sklearn.decomposition import PCA
 import robustfeat
 from robustfeat.dsp.entropy.scale_components import scale_components
 from robustfeat.dsp.wavelets import cwt
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.overrides import extend
 from robustfeat.frontend.frontend import Frontend
-from robustfeat.frontend.overrides import extend
+from robustfeat.frontend.lists.fitting import fit
 from robustfeat.frontend.step import Context, Utterance
 from robustfeat.frontend.steps import information
 from robustfeat.io.audio import Audio

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import robustfeat
-from robustfeat.frontend.batch import sharing
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.definitions.catalogue import Catalogue
 from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.lists.batch import sharing
+from robustfeat.frontend.lists.fitting import fit
 from robustfeat.frontend.step import Utterance
 from robustfeat.io.audio import Audio
 from speechlike import labels_of, speechlike

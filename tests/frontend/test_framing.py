@@ -7,7 +7,7 @@ import pytest
 
 import robustfeat
 from robustfeat.dsp.spectra.framing import Framing, frames_of, using
-from robustfeat.frontend.batch import sharing
+from robustfeat.frontend.lists.batch import sharing
 from robustfeat.frontend.step import Utterance
 from speechlike import speechlike, write_data_dir
 

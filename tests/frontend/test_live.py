@@ -14,7 +14,7 @@ import robustfeat
 from robustfeat.dsp.spectra.framing import Framing
 from robustfeat.dsp.spectra.live_framing import InFrames, Mirrored
 from robustfeat.dsp.streams import InSeries, joined
-from robustfeat.frontend.registry import step_types
+from robustfeat.frontend.definitions.registry import step_types
 from speechlike import speechlike, write_data_dir
 
 RATE = 16000

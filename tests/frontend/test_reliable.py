@@ -11,10 +11,10 @@ import pytest
 from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.errors import UserError
 from robustfeat.frontend import voicing_data
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.overrides import with_value
 from robustfeat.frontend.frontend import Frontend
-from robustfeat.frontend.overrides import with_value
+from robustfeat.frontend.lists.fitting import fit
 from robustfeat.frontend.step import Context, Example, Labels, Utterance
 from robustfeat.frontend.steps import voicing
 from robustfeat.frontend.steps.two_stage_pca import Eigenfilter, Pca

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.overrides import with_value
 from robustfeat.frontend.frontend import Frontend, check_system
-from robustfeat.frontend.overrides import with_value
+from robustfeat.frontend.lists.fitting import fit
 from robustfeat.frontend.step import Utterance
 from robustfeat.io.audio import Audio
 from speechlike import labels_of, speechlike

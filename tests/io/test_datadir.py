@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from robustfeat.errors import UserError
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.segments import Segment
-from robustfeat.io.textfile import read_table, read_transcripts, safe_filename, write_table
+from robustfeat.io.text.textfile import read_table, read_transcripts, safe_filename, write_table
 
 FILES = {
     "wav_scp": "B-1 /x/1.wav\na-1 /x/2.wav\né-1 /x/3.wav\n",

@@ -14,11 +14,11 @@ from robustfeat.errors import UserError
 from robustfeat.io.ark import read_ark
 from robustfeat.io.audio import AudioOptions, read_audio
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.matrices import encode_array, select_range
+from robustfeat.io.formats.matrices import encode_array, select_range
 from robustfeat.io.specifiers import parse_rspecifier, parse_wspecifier
+from robustfeat.io.text.yamlfile import convert, read_yaml
 from robustfeat.io.validation.checks import validate
 from robustfeat.io.wavscp import iter_audio
-from robustfeat.io.yamlfile import convert, read_yaml
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -11,7 +11,7 @@ import soundfile
 
 from robustfeat.errors import UserError
 from robustfeat.io.audio import AudioOptions, read_audio
-from robustfeat.io.pipelines import with_relays
+from robustfeat.io.files.pipelines import with_relays
 from robustfeat.io.wavscp import iter_audio
 
 

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import decode_lines, stream_lines
+from robustfeat.io.text.textfile import decode_lines, stream_lines
 
 TEXT = "a zéro\r\n\r\nb ਊਚ\rc 今天\nd"  # in UTF-16, the Gurmukhi letters hold a line feed's byte
 

@@ -11,7 +11,7 @@ import pytest
 import trustme
 
 from robustfeat.errors import UserError
-from robustfeat.io.transfer import Unreachable, download
+from robustfeat.io.http.transfer import Unreachable, download
 
 CONTENT = bytes(range(256)) * 1024
 NOW = 1_700_000_000

@@ -4,7 +4,7 @@ import msgspec
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.io.yamlfile import convert, read_yaml
+from robustfeat.io.text.yamlfile import convert, read_yaml
 
 
 class Noise(msgspec.Struct):

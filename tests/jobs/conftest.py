@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.runners.submit import submit
 
 
 class Sleepers:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.jobs import late_files, slurm
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.runners import late_files, slurm
+from robustfeat.jobs.runners.submit import submit
 
 FOOTER = "# Ended (code {}) at some time, elapsed time 1 seconds\n"
 

@@ -9,16 +9,16 @@ import sys
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.jobs.forked import can_fork
-from robustfeat.jobs.job import ONE_THREAD, Job
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.runners.forked import can_fork
+from robustfeat.jobs.runners.job import ONE_THREAD, Job
+from robustfeat.jobs.runners.submit import submit
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
 
 SLEEPER = """
 import sys, time
 from pathlib import Path
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.runners.submit import submit
 
 def work():
     with open(sys.argv[1] + "/alive", "w"):

@@ -71,7 +71,7 @@ def test_a_failure_shows_its_log_and_stops_the_rest(cli, sleepers):
 
 
 def test_a_job_that_ignores_sigterm_is_killed(cli, sleepers, monkeypatch):
-    monkeypatch.setattr("robustfeat.jobs.lifetime.GRACE_SECONDS", 0.1)
+    monkeypatch.setattr("robustfeat.jobs.runners.lifetime.GRACE_SECONDS", 0.1)
     Path("1.sh").write_text("trap '' TERM; " + sleepers.script.replace("echo >&3", "touch started"))
     Path("2.sh").write_text("until [ -e started ]; do sleep 0.02; done; false")
     assert cli("run", "--max-jobs-run", "2", "JOB=1:2", "a.JOB.log", "bash", "JOB.sh").code == 1
@@ -122,7 +122,7 @@ def test_help(cli):
 
 def test_start_up_loads_no_numpy():
     program = (
-        "import sys, robustfeat.jobs.submit; from robustfeat.cli.main import main;"
+        "import sys, robustfeat.jobs.runners.submit; from robustfeat.cli.main import main;"
         "sys.exit(main(['run', 'a.log', 'true']) or 'numpy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.runners.submit import submit
 from slurm_cluster import queue_empties, slurm_cluster
 
 
@@ -102,7 +102,7 @@ def test_logs_decide_once_slurm_has_forgotten_the_jobs(slurm, cli, monkeypatch):
     )
     squeue.chmod(0o755)
     monkeypatch.setenv("PATH", f"{squeue.parent}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr("robustfeat.jobs.slurm.LOG_DELAY_SECONDS", 0.5)
+    monkeypatch.setattr("robustfeat.jobs.runners.slurm.LOG_DELAY_SECONDS", 0.5)
     assert cli("slurm", "a.log", "true").code == 0
     result = cli("slurm", "a.log", "false")
     assert result.code == 1 and "(code 1)" in result.err

@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.jobs.submit import LOCAL, submit
+from robustfeat.jobs.runners.submit import LOCAL, submit
 
 
 @pytest.fixture(params=["built-in", "run.pl"])
@@ -37,7 +37,7 @@ def test_poll_is_called_while_jobs_run(cmd, tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_jobs_end_with_the_caller(cmd, start, sleepers, number):
     program = (
-        "import sys, pathlib; from robustfeat.jobs.submit import submit;"
+        "import sys, pathlib; from robustfeat.jobs.runners.submit import submit;"
         "submit(sys.argv[1], 2, pathlib.Path('a.JOB.log'), ['bash', '-c', sys.argv[2]])"
     )
     caller = start("-c", program, cmd, sleepers.script)

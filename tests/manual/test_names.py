@@ -10,7 +10,7 @@ import pytest
 
 from manual_pages import ROOT, blocks, every_page, inline_code, prose
 from robustfeat.cli.main import command_modules
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
 from robustfeat.frontend.kaldi.options import TYPES as KALDI_OPTIONS
 
 PACKAGE = ROOT / "steps/robustfeat"

@@ -14,11 +14,11 @@ import pytest
 from robustfeat.dsp.networks.integer_layer import Layer
 from robustfeat.dsp.networks.student import Network
 from robustfeat.dsp.normalisation.qlsmn import qlsmn
-from robustfeat.frontend import student_weights
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.overrides import extend
 from robustfeat.frontend.frontend import Frontend
-from robustfeat.frontend.overrides import extend
+from robustfeat.frontend.lists.fitting import fit
+from robustfeat.frontend.networks import student_weights
 from robustfeat.io.audio import Audio
 from robustfeat.native import fallback, kernel
 from robustfeat.native.jit import jit

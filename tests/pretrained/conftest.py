@@ -1,7 +1,7 @@
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.encoders import load_encoder
+from robustfeat.frontend.networks.encoders import load_encoder
 
 
 @pytest.fixture

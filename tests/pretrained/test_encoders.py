@@ -8,8 +8,8 @@ import pytest
 
 import robustfeat
 from robustfeat.errors import UserError
-from robustfeat.frontend import encoders
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.networks import encoders
 from robustfeat.frontend.steps.peer_denoisers import PeerDenoiser
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from speechlike import speechlike

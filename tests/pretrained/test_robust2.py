@@ -12,8 +12,8 @@ import soxr
 
 import robustfeat
 from robustfeat.errors import UserError
-from robustfeat.frontend import student_weights
-from robustfeat.frontend.student_weights import SHIPPED
+from robustfeat.frontend.networks import student_weights
+from robustfeat.frontend.networks.student_weights import SHIPPED
 from robustfeat.io.arrays import load_arrays, save_arrays
 from speechlike import speechlike
 

@@ -6,7 +6,7 @@ import soundfile
 
 import robustfeat
 from robustfeat.dsp.networks.student_input import BANDS, band_energies, network_input
-from robustfeat.frontend.student_weights import load_network
+from robustfeat.frontend.networks.student_weights import load_network
 from speechlike import speechlike, write_data_dir
 
 torch = pytest.importorskip("torch", reason="needs PyTorch: pip install '.[train]'")

@@ -7,7 +7,7 @@ import pytest
 
 from corpora.recordings_heard import files_heard
 from robustfeat.corpora.config import load_corpus
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.pretrained.training.sources import public_sources
 
 SOURCES = public_sources()

@@ -9,9 +9,9 @@ import pytest
 import promise_checks as checks
 import robustfeat
 from promise_checks import RATES, RELEASED, USER, assert_same_numbers
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.system import parse_system
 from robustfeat.frontend.frontend import Frontend
-from robustfeat.frontend.system import parse_system
 
 DEFINITIONS = checks.stored("systems.json")
 OWN = ("own-steps", "every-part", "overridden", "small-robust", "small-vts")

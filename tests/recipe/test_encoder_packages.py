@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from robustfeat.errors import UserError
-from robustfeat.frontend import encoders
+from robustfeat.frontend.networks import encoders
 from robustfeat.recipe import encoder_packages
 from robustfeat.recipe.folders import select_systems
 

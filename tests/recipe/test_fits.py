@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from robustfeat.frontend import encoders, student_weights
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.networks import encoders, student_weights
 from robustfeat.io.audio import Audio, write_wav
 from robustfeat.io.datadir import DataDir
 from robustfeat.recipe.code import code_of_steps

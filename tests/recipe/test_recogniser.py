@@ -15,11 +15,11 @@ import soxr
 import robustfeat
 from robustfeat.cli.main import main
 from robustfeat.engines.alignment import from_transitions
+from robustfeat.frontend.definitions.system import parse_system
+from robustfeat.frontend.networks.student_weights import SHIPPED
 from robustfeat.frontend.state import State
-from robustfeat.frontend.student_weights import SHIPPED
-from robustfeat.frontend.system import parse_system
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 from robustfeat.recogniser.own_files import write_state
 from robustfeat.recogniser.pieces import longest_pause
 from robustfeat.recogniser.transcript import Word

@@ -17,7 +17,7 @@ import robustfeat
 from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS
 from robustfeat.engines.models.gmm import read_model
 from robustfeat.recipe.folders import SystemFolder
-from robustfeat.recipe.steps.finished_features import finished_features
+from robustfeat.recipe.steps.shared.finished_features import finished_features
 from slurm_cluster import slurm_cluster
 
 

@@ -13,9 +13,9 @@ import soundfile
 import soxr
 
 from robustfeat import load
-from robustfeat.cli.step import STEPS
+from robustfeat.cli.recipe.step import STEPS
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 
 ROOT = Path(__file__).parents[2]
 

@@ -3,8 +3,8 @@ import pytest
 
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.plan import plan_sets
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.scoring.bootstrap import Sample
 from robustfeat.scoring.counts import count_errors
 from robustfeat.studies.figures import read_figures

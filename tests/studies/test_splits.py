@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.scoring.counts import count_errors
 
 SMALL = """\

@@ -15,7 +15,7 @@ from pathlib import Path
 import robustfeat
 from robustfeat.cli.parser import Parser
 from robustfeat.errors import UserError, describe, suggest
-from robustfeat.jobs.job import ONE_THREAD
+from robustfeat.jobs.runners.job import ONE_THREAD
 
 # What --help lists. A command is a module of that name, anywhere in or below this folder, with
 # `add_arguments` and `run`. Those that only our scripts call set INTERNAL, and are not listed.

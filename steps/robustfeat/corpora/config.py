@@ -16,7 +16,7 @@ from robustfeat.corpora.schema import READERS, Corpus, Download, KaldiSpeech, No
 from robustfeat.errors import UserError, suggest
 from robustfeat.home import recipe_root
 from robustfeat.io.overwrite import head
-from robustfeat.io.yamlfile import convert, read_yaml
+from robustfeat.io.text.yamlfile import convert, read_yaml
 from robustfeat.noise.generate import GENERATORS
 from robustfeat.noise.recording import label_of
 

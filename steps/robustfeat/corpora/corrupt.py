@@ -13,7 +13,7 @@ from robustfeat.io.audio import AudioOptions
 from robustfeat.io.carried import carry_tables, name_side
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.overwrite import copy_of_directory
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 from robustfeat.io.wavscp import named_files
 from robustfeat.noise.filters import Filter
 from robustfeat.noise.generate import GENERATORS

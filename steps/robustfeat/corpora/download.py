@@ -18,8 +18,8 @@ from urllib.parse import quote, urlsplit
 from robustfeat.corpora.schema import Archive, Download
 from robustfeat.errors import UserError
 from robustfeat.home import cache_root
-from robustfeat.io.transfer import OFFLINE_ADVICE, download
-from robustfeat.io.transfer import Unreachable as Unreachable
+from robustfeat.io.http.transfer import OFFLINE_ADVICE, download
+from robustfeat.io.http.transfer import Unreachable as Unreachable
 from robustfeat.jobs.lock import locked
 
 log = logging.getLogger(__name__)

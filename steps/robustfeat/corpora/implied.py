@@ -12,7 +12,7 @@ from robustfeat.corpora.importing.rows import Row
 from robustfeat.corpora.language.letters import is_small
 from robustfeat.corpora.own import is_kaldi, listed_rows, read_dir
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.text.textfile import read_lines
 from robustfeat.io.wavscp import named_files
 
 TEST_UTTERANCES = 1000  # each is stored and decoded 25 times

@@ -13,7 +13,7 @@ from robustfeat.corpora.source import interleaved
 from robustfeat.corpora.writer import SetWriter, condition_label, warn_unmixed
 from robustfeat.io.audio import read_audio
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 from robustfeat.noise.mix import Mix, Noise, Speech, mix, without_noise
 from robustfeat.noise.rooms import Response, read_response, reverberate
 from robustfeat.noise.seeds import stable_hash

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from robustfeat.io.audio import Audio, write_wav
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import list_ids, safe_filename, write_table
+from robustfeat.io.text.textfile import list_ids, safe_filename, write_table
 from robustfeat.noise.conditions import Label
 from robustfeat.noise.mix import Mix
 

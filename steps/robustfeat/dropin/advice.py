@@ -2,8 +2,8 @@
 
 import logging
 
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.frontend import Until
-from robustfeat.frontend.system import System
 
 log = logging.getLogger(__name__)
 

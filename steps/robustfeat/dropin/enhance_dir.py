@@ -17,7 +17,7 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.io.overwrite import copy_of_directory, read_marker
 from robustfeat.io.segments import Segment
 from robustfeat.io.specifiers import located
-from robustfeat.io.textfile import safe_filename, write_table
+from robustfeat.io.text.textfile import safe_filename, write_table
 from robustfeat.io.wavscp import named_files
 from robustfeat.jobs.queue import Jobs
 

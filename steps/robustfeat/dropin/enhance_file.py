@@ -12,12 +12,12 @@ import numpy as np
 from robustfeat.dropin import enhanced_audio
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.errors import UserError
-from robustfeat.frontend.enhancer import denoised_blocks
+from robustfeat.frontend.networks.enhancer import denoised_blocks
 from robustfeat.io.atomic import is_device
 from robustfeat.io.audio import DEFAULT_OPTIONS, Audio, AudioOptions, describe_cut, resample, to_pcm
+from robustfeat.io.files.streams import is_file_output, open_output
 from robustfeat.io.overwrite import check_file
 from robustfeat.io.recording import Recording, open_recording
-from robustfeat.io.streams import is_file_output, open_output
 
 log = logging.getLogger(__name__)
 

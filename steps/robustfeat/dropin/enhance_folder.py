@@ -25,9 +25,9 @@ from robustfeat.dropin.enhanced_audio import write_blocks
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.audio_folders import FFMPEG_SUFFIXES, entry_of, files_below, is_audio
+from robustfeat.io.files.streams import open_output
 from robustfeat.io.overwrite import check_file, read_marker
 from robustfeat.io.recording import open_recording
-from robustfeat.io.streams import open_output
 from robustfeat.jobs.queue import Jobs
 
 log = logging.getLogger(__name__)

@@ -15,9 +15,9 @@ from typing import IO, Any
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.io.audio import wav_header
+from robustfeat.io.files.streams import BLOCK_BYTES
 from robustfeat.io.overwrite import HEAD_BYTES
 from robustfeat.io.recording import FULL_SCALE, Recording
-from robustfeat.io.streams import BLOCK_BYTES
 
 _LONGEST_WRITE = 1 << 15  # samples; far more at once overflows the Vorbis encoder's stack
 _LABEL = b"robustfeat enhance, format 1: "

@@ -7,12 +7,12 @@ from itertools import count
 from pathlib import Path
 
 from robustfeat.frontend.kaldi.options import PROGRAMS
-from robustfeat.frontend.request import Request
+from robustfeat.frontend.lists.request import Request
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.datadir import RESAMPLED, SKIPPED, DataDir
 from robustfeat.io.feature_dir import SAMPLE_RATE, read_rate
 from robustfeat.io.overwrite import head
-from robustfeat.io.textfile import write_table
+from robustfeat.io.text.textfile import write_table
 
 # feats.scp is the first to go and the last to come back, so a directory that has it is whole.
 _FROM_STORE = (SAMPLE_RATE, "utt2dur", "utt2num_frames", "cmvn.scp", "feats.scp")

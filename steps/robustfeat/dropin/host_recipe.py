@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 
 from robustfeat.frontend.kaldi.options import PROGRAMS
-from robustfeat.frontend.request import Request
+from robustfeat.frontend.lists.request import Request
 
 log = logging.getLogger(__name__)
 

@@ -15,19 +15,19 @@ from robustfeat.dropin.host_recipe import recipe_environment, with_recipe_config
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
 from robustfeat.errors import UserError
-from robustfeat.frontend.bursts import in_bursts
-from robustfeat.frontend.encoders import fetch_encoders
-from robustfeat.frontend.extract import extract
 from robustfeat.frontend.frontend import Until
 from robustfeat.frontend.kaldi.options import PROGRAMS, list_options_in
 from robustfeat.frontend.kaldi.warps import Warps, warps_of_directory
-from robustfeat.frontend.request import Request
-from robustfeat.frontend.skipping import check_losses
+from robustfeat.frontend.lists.bursts import in_bursts
+from robustfeat.frontend.lists.extract import extract
+from robustfeat.frontend.lists.request import Request
+from robustfeat.frontend.lists.skipping import check_losses
+from robustfeat.frontend.networks.encoders import fetch_encoders
 from robustfeat.io.atomic import atomic_dir
 from robustfeat.io.audio import Audio
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.feature_dir import feature_writer, join_feature_dirs, read_rate, read_stored
-from robustfeat.io.textfile import list_ids, read_table
+from robustfeat.io.text.textfile import list_ids, read_table
 from robustfeat.jobs.lock import locked
 from robustfeat.jobs.queue import Jobs
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping
 
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.text.textfile import read_lines
 
 _SCRIPTS = ("train_gmm.sh", "make_graph.sh", "align.sh", "decode.sh")
 _MARK = "The recipe reads"  # in a script whose defaults are meant for the recipe too

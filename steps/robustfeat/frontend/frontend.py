@@ -16,16 +16,16 @@ from robustfeat.dsp.normalisation.cmvn import apply_cmvn, cmvn_stats, neutral_st
 from robustfeat.dsp.reliability.bridge import Bridge
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING, using
 from robustfeat.errors import UserError
-from robustfeat.frontend.denoiser import Denoiser
+from robustfeat.frontend.definitions.registry import describe_step
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.live import Live, stream_of
+from robustfeat.frontend.networks.denoiser import Denoiser
 from robustfeat.frontend.rates import RateRule
-from robustfeat.frontend.registry import describe_step
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Arrays, Context, Utterance, chirp, may_defer
 from robustfeat.frontend.steps.cepstral import Mel, checked_warp
-from robustfeat.frontend.system import System
 from robustfeat.io.audio import Audio, to_pcm_scale
-from robustfeat.io.limits import check_duration
+from robustfeat.io.formats.limits import check_duration
 
 Until = Literal["features", "cmvn"] | None
 _UNTIL = ("features", "cmvn")

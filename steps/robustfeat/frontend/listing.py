@@ -6,9 +6,9 @@ import textwrap
 import msgspec
 import yaml
 
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.registry import step_types
 from robustfeat.frontend.frontend import check_system
-from robustfeat.frontend.registry import step_types
 
 
 def list_systems() -> str:

@@ -13,8 +13,8 @@ from robustfeat.dsp.spectra.framing import using
 from robustfeat.dsp.spectra.live_framing import InFrames, Mirrored
 from robustfeat.dsp.streams import InSeries, Stream, WithNeighbours
 from robustfeat.errors import UserError
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.step import Context, Domain, Step, Utterance, works_by_frame
-from robustfeat.frontend.system import System
 from robustfeat.io.audio import to_pcm_scale
 
 log = logging.getLogger(__name__)

@@ -10,12 +10,12 @@ import msgspec
 import yaml
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.definitions.system import System, parse_system
 from robustfeat.frontend.step import Arrays
-from robustfeat.frontend.system import System, parse_system
 from robustfeat.io.arrays import holds_arrays, load_arrays, save_arrays
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.overwrite import check_file, head
-from robustfeat.io.yamlfile import convert, read_yaml
+from robustfeat.io.text.yamlfile import convert, read_yaml
 
 FORMAT = 1
 _HEADER = "state.yaml"

@@ -11,16 +11,7 @@ import numpy as np
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import is_device
-from robustfeat.io.matrices import Array, encode_array, read_array, select_range
-from robustfeat.io.specifiers import (
-    WriteSpecifier,
-    located,
-    parse_rspecifier,
-    parse_wspecifier,
-    read_key,
-    scp_entries,
-)
-from robustfeat.io.streams import (
+from robustfeat.io.files.streams import (
     Name,
     display_name,
     is_file_output,
@@ -29,7 +20,16 @@ from robustfeat.io.streams import (
     seek,
     split_offset,
 )
-from robustfeat.io.textfile import format_entry
+from robustfeat.io.formats.matrices import Array, encode_array, read_array, select_range
+from robustfeat.io.specifiers import (
+    WriteSpecifier,
+    located,
+    parse_rspecifier,
+    parse_wspecifier,
+    read_key,
+    scp_entries,
+)
+from robustfeat.io.text.textfile import format_entry
 
 Write = Callable[[str, Array], None]
 Encode = Callable[[Array], bytes]

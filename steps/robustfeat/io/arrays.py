@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.textfile import open_file
+from robustfeat.io.text.textfile import open_file
 
 
 def save_arrays(path: str | Path, arrays: Mapping[str, NDArray[Any]]) -> None:

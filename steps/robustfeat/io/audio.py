@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.headers import shell_word
-from robustfeat.io.limits import MAX_RATE, MIN_RATE
+from robustfeat.io.files.pipelines import shell_word
+from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 from robustfeat.io.recording import FULL_SCALE as FULL_SCALE  # others take it from here
 from robustfeat.io.recording import (
     MAX_FLOAT_PEAK,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from robustfeat.errors import UserError
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.segments import Segment
-from robustfeat.io.textfile import read_lines, read_table, write_table
+from robustfeat.io.text.textfile import read_lines, read_table, write_table
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 from robustfeat.errors import UserError
 from robustfeat.io.audio import DEFAULT_OPTIONS, Audio, AudioOptions
 from robustfeat.io.segments import Segment
-from robustfeat.io.textfile import (
+from robustfeat.io.text.textfile import (
     describe_repeats,
     list_ids,
     read_lines,

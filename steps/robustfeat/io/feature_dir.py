@@ -12,8 +12,14 @@ from pathlib import Path
 from robustfeat.errors import UserError
 from robustfeat.io.ark import EntryReader, ark_writer, read_ark
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.matrices import Array
-from robustfeat.io.textfile import format_entry, read_lines, read_table, split_entry, write_table
+from robustfeat.io.formats.matrices import Array
+from robustfeat.io.text.textfile import (
+    format_entry,
+    read_lines,
+    read_table,
+    split_entry,
+    write_table,
+)
 
 SAMPLE_RATE = "sample_rate"  # of the audio behind the features, in Hz; models have this file too
 _TABLES = ("utt2num_frames", "utt2dur")

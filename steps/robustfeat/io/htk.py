@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 
 from robustfeat.errors import UserError
 from robustfeat.io.ark import Write, table_writer
-from robustfeat.io.matrices import Array
+from robustfeat.io.formats.matrices import Array
 from robustfeat.io.specifiers import parse_wspecifier
 
 # HTK's codes for the kind of features, and the qualifiers that are added to them.

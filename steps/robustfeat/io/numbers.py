@@ -8,10 +8,10 @@ from typing import IO
 
 from robustfeat.errors import UserError
 from robustfeat.io.ark import Write, table_writer
-from robustfeat.io.matrices import Array
+from robustfeat.io.files.streams import display_name, open_input
+from robustfeat.io.formats.matrices import Array
 from robustfeat.io.specifiers import located, parse_rspecifier, parse_wspecifier, read_key
-from robustfeat.io.streams import display_name, open_input
-from robustfeat.io.textfile import stream_lines, unique_entries
+from robustfeat.io.text.textfile import stream_lines, unique_entries
 
 _BINARY = b"\0B"
 _FLOATS = {b"\x04": struct.Struct("<f"), b"\x08": struct.Struct("<d")}  # by their size marks

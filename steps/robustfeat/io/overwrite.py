@@ -15,9 +15,9 @@ from typing import Any
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_dir
+from robustfeat.io.files.streams import Name, is_file_output, split_offset
 from robustfeat.io.specifiers import parse_wspecifier, scp_entries
-from robustfeat.io.streams import Name, is_file_output, split_offset
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 
 MARKER_FORMAT = 2
 HEAD_BYTES = 4096

@@ -10,8 +10,8 @@ import struct
 import numpy as np
 
 from robustfeat.io.audio import Audio
-from robustfeat.io.limits import MAX_RATE, MIN_RATE
-from robustfeat.io.streams import is_command
+from robustfeat.io.files.streams import is_command
+from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 
 _HEADER = struct.Struct("<4s4x8sIHHI4xHH4sI")
 _MAX_BYTES = 4 << 20

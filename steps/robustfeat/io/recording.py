@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustfeat.errors import UserError
-from robustfeat.io.headers import Layout, is_placeholder, read_layout
-from robustfeat.io.limits import check_duration, check_format
-from robustfeat.io.streams import BLOCK_BYTES, Name, display_name, open_input, split_offset
+from robustfeat.io.files.streams import BLOCK_BYTES, Name, display_name, open_input, split_offset
+from robustfeat.io.formats.headers import Layout, is_placeholder, read_layout
+from robustfeat.io.formats.limits import check_duration, check_format
 
 Samples = NDArray[np.float32]
 
@@ -164,7 +164,7 @@ def _parse(stream: IO[bytes], stack: ExitStack, source: str, whole: bool) -> Rec
     length = stream.tell()
     cut_short = layout is not None and layout.start + (layout.size or 0) > length
     if layout is None or layout.encoding is None:
-        from robustfeat.io.compressed import decompress
+        from robustfeat.io.formats.compressed import decompress
 
         copy = _spool(stack)
         layout, incomplete = decompress(stream, copy, source, whole)

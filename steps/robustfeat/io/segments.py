@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from robustfeat.errors import UserError
 from robustfeat.io.specifiers import located
-from robustfeat.io.textfile import read_lines, unique_entries
+from robustfeat.io.text.textfile import read_lines, unique_entries
 
 TO_THE_END = -1.0
 KALDI_MIN_SEGMENT = 0.10000000149011612  # seconds: 0.1 as extract-segments has it, in 32 bits

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import IO, NamedTuple
 
 from robustfeat.errors import UserError, suggest
-from robustfeat.io.streams import Name, display_name, open_input
-from robustfeat.io.textfile import stream_lines, unique_entries
+from robustfeat.io.files.streams import Name, display_name, open_input
+from robustfeat.io.text.textfile import stream_lines, unique_entries
 
 log = logging.getLogger(__name__)
 

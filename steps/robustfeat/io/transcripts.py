@@ -3,9 +3,9 @@
 import os
 import re
 
+from robustfeat.io.files.streams import Name, display_name, open_input
 from robustfeat.io.specifiers import located, parse_rspecifier, scp_entries
-from robustfeat.io.streams import Name, display_name, open_input
-from robustfeat.io.textfile import stream_lines, unique_entries
+from robustfeat.io.text.textfile import stream_lines, unique_entries
 
 _SPECIFIER = re.compile(r"(?:\w+,)*(?:ark|scp)(?:,\w+)*:")
 

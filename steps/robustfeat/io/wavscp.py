@@ -22,13 +22,13 @@ from robustfeat.io.audio import (
     describe_cut,
     resample,
 )
+from robustfeat.io.files.streams import Name, display_name, open_input
 from robustfeat.io.plain_wav import read_plain_wav
 from robustfeat.io.recording import Recording, open_member, open_recording
 from robustfeat.io.seen import SeenIds
 from robustfeat.io.segments import TO_THE_END, Segment, read_segments
 from robustfeat.io.specifiers import located, parse_rspecifier, read_key, scp_entries
-from robustfeat.io.streams import Name, display_name, open_input
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

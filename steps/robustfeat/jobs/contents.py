@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from robustfeat.io.textfile import read_lines, split_entry
+from robustfeat.io.text.textfile import read_lines, split_entry
 
 _TABLES = ("wav.scp", "segments", "text", "utt2spk", "spk2utt", "utt2cond", "utt2uniq")
 

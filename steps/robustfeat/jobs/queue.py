@@ -17,11 +17,11 @@ from typing import NamedTuple, TypeVar
 
 from robustfeat.errors import UserError
 from robustfeat.home import shown
-from robustfeat.jobs.late_files import wait_for_files
-from robustfeat.jobs.lifetime import watchdog
 from robustfeat.jobs.progress import progress
 from robustfeat.jobs.relay import relayed_warnings
-from robustfeat.jobs.submit import submit
+from robustfeat.jobs.runners.late_files import wait_for_files
+from robustfeat.jobs.runners.lifetime import watchdog
+from robustfeat.jobs.runners.submit import submit
 
 T = TypeVar("T")
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from robustfeat.errors import UserError
 from robustfeat.home import shown
-from robustfeat.jobs.late_files import wait_for_files
 from robustfeat.jobs.replacing import check_replaceable, replacing
+from robustfeat.jobs.runners.late_files import wait_for_files
 from robustfeat.jobs.stamps import STAMP, Output, is_current, matches
 
 log = logging.getLogger(__name__)

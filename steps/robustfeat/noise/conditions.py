@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 
 
 class Label(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions, read_audio, resample
-from robustfeat.io.limits import MAX_RATE, MIN_RATE
+from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 from robustfeat.noise.levels import BLOCK, Samples, amplitude, rms_level
 
 log = logging.getLogger(__name__)

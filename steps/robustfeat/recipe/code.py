@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from robustfeat.engines.contract import Engine
-from robustfeat.frontend.encoders import REVISIONS
+from robustfeat.frontend.networks.encoders import REVISIONS
 from robustfeat.frontend.step import Step
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from robustfeat.jobs.contents import files_digest, has_pipes
@@ -30,7 +30,7 @@ def code_of_steps(steps: Iterable[Step]) -> str:
     """
     steps = [step for step in steps if not unseen_in([step])]
     files = sorted({Path(inspect.getfile(type(step))) for step in steps})
-    code = source_digest(module_file("robustfeat.frontend.fitting"), *files)
+    code = source_digest(module_file("robustfeat.frontend.lists.fitting"), *files)
     return code + "".join(data_digest(file) for step in steps for file in step.data_files())
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from robustfeat.errors import UserError
-from robustfeat.frontend import encoders
-from robustfeat.frontend.system import System
+from robustfeat.frontend.definitions.system import System
+from robustfeat.frontend.networks import encoders
 
 log = logging.getLogger(__name__)
 

@@ -13,11 +13,11 @@ from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.engines.select import ENGINES
 from robustfeat.errors import UserError, suggest
-from robustfeat.frontend.denoiser import choose_denoiser
-from robustfeat.frontend.system import System
+from robustfeat.frontend.definitions.system import System
+from robustfeat.frontend.networks.denoiser import choose_denoiser
 from robustfeat.home import output_root, shown
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.yamlfile import convert
+from robustfeat.io.text.yamlfile import convert
 from robustfeat.jobs.stamps import STAMP
 from robustfeat.recipe.folders import select_systems
 from robustfeat.recipe.options import TRI, Options
@@ -166,7 +166,7 @@ def _strength_name(strength: float | None) -> str:
     """What the folders' names end in: nothing at the default strength."""
     if strength is None:
         return ""
-    from robustfeat.frontend.enhancer import DEFAULT_STRENGTH
+    from robustfeat.frontend.networks.enhancer import DEFAULT_STRENGTH
 
     return "" if strength == DEFAULT_STRENGTH else f"{strength:g}"
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.state import State
-from robustfeat.frontend.system import System
 from robustfeat.home import recipe_root, shown
 from robustfeat.io.feature_dir import read_rate
 from robustfeat.jobs.contents import is_data_directory

@@ -9,7 +9,7 @@ import yaml
 
 from robustfeat.engines.config import ModelConfig
 from robustfeat.errors import UserError
-from robustfeat.io.yamlfile import convert, parse_yaml, read_yaml
+from robustfeat.io.text.yamlfile import convert, parse_yaml, read_yaml
 from robustfeat.recipe.folders import require, stale_input
 
 _FILE = "model.yaml"

@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 import msgspec
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.catalogue import check_name
+from robustfeat.frontend.definitions.catalogue import check_name
 from robustfeat.home import shown
-from robustfeat.io.textfile import list_ids, read_transcripts, write_table
+from robustfeat.io.text.textfile import list_ids, read_transcripts, write_table
 from robustfeat.jobs.lock import locked
 from robustfeat.recipe.experiment import Experiment, settled
 from robustfeat.recipe.folders import check_folder_name

@@ -16,9 +16,9 @@ from robustfeat.corpora.prepare import checksums, protocol_identity
 from robustfeat.corpora.schema import Corpus
 from robustfeat.engines.config import ModelConfig
 from robustfeat.errors import UserError
-from robustfeat.frontend.denoiser import choose_denoiser
+from robustfeat.frontend.networks.denoiser import choose_denoiser
 from robustfeat.home import shown
-from robustfeat.io.yamlfile import convert
+from robustfeat.io.text.yamlfile import convert
 from robustfeat.jobs.stamps import digest, outdated
 from robustfeat.recipe.development import Tuned, development_table
 from robustfeat.recipe.experiment import Experiment, check_results_are_ours
@@ -26,7 +26,7 @@ from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.repeats import result_with_repeats
 from robustfeat.recipe.report import write_html
 from robustfeat.recipe.steps.decoding import Decoded, tuning_folder
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.step import (
     Argument,
     ExperimentFolder,
     Strength,

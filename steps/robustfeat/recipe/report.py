@@ -15,7 +15,7 @@ from robustfeat.frontend.state import State
 from robustfeat.frontend.utterances import utterances
 from robustfeat.io.audio import FULL_SCALE, Audio, AudioOptions
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output, is_current, new_stamp, save_stamp
 from robustfeat.recipe.code import code_of
 from robustfeat.recipe.steps.denoising import original_of
@@ -79,7 +79,7 @@ def _before_and_after(data: DataDir, original: Path | None, options: AudioOption
 
     original: the set that `data` is an enhanced copy of, if it is one.
     """
-    from robustfeat.frontend.enhancer import denoise
+    from robustfeat.frontend.networks.enhancer import denoise
 
     with suppress(UserError):  # an outside recogniser is scored without the audio
         for utt, audio in data.audio(options):

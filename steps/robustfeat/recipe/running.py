@@ -12,7 +12,7 @@ from robustfeat.jobs.queue import Jobs
 from robustfeat.jobs.stamps import forget_digests
 from robustfeat.jobs.tasks import Task, run_tasks
 from robustfeat.recipe.code import script_digest
-from robustfeat.recipe.steps.step import Cmd, LogDir, Nj, Work, flag, optional
+from robustfeat.recipe.steps.shared.step import Cmd, LogDir, Nj, Work, flag, optional
 
 _WAITED_SECONDS = 0.05
 

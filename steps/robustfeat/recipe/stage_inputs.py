@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.encoders import fetch_encoders
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.networks.encoders import fetch_encoders
 from robustfeat.frontend.state import State
 from robustfeat.jobs.contents import is_data_directory
 from robustfeat.jobs.stamps import Output, read_stamp

@@ -5,7 +5,7 @@ import sysconfig
 
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root
-from robustfeat.jobs.lifetime import process_group
+from robustfeat.jobs.runners.lifetime import process_group
 from robustfeat.jobs.stamps import forget_digests
 from robustfeat.recipe.options import Options
 

@@ -9,8 +9,8 @@ import msgspec
 import yaml
 from msgspec.structs import replace
 
-from robustfeat.frontend.catalogue import FORMAT, Catalogue
-from robustfeat.frontend.overrides import with_value
+from robustfeat.frontend.definitions.catalogue import FORMAT, Catalogue
+from robustfeat.frontend.definitions.overrides import with_value
 from robustfeat.home import shown
 from robustfeat.io.atomic import atomic_file
 from robustfeat.recipe.development import Tuned

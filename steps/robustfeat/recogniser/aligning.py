@@ -13,7 +13,7 @@ from robustfeat.engines.embedded.embedded_engine import EmbeddedEngine
 from robustfeat.engines.graphs.lang import unplaced
 from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
 from robustfeat.errors import UserError
-from robustfeat.io.letter_case import folded
+from robustfeat.io.text.letter_case import folded
 from robustfeat.recogniser.clips import Clips
 from robustfeat.recogniser.recogniser import Recogniser
 from robustfeat.recogniser.transcript import Transcript

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.textfile import safe_filename, write_table
+from robustfeat.io.text.textfile import safe_filename, write_table
 from robustfeat.recogniser.outputs import result_files, result_folder
 from robustfeat.recogniser.transcript import Transcript, as_ctm, as_textgrid
 

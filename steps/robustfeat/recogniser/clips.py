@@ -14,7 +14,7 @@ from robustfeat.io.audio import Audio, AudioOptions, describe_channels, describe
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.recording import Recording, open_recording
 from robustfeat.io.segments import TO_THE_END, Segment
-from robustfeat.io.textfile import format_entry
+from robustfeat.io.text.textfile import format_entry
 
 log = logging.getLogger(__name__)
 

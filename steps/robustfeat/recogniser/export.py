@@ -13,13 +13,13 @@ from robustfeat.engines.script_options import is_read_by_recipe, written_default
 from robustfeat.errors import UserError
 from robustfeat.home import recipe_root, shown
 from robustfeat.io.overwrite import read_marker
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 from robustfeat.jobs.stamps import folder_digest, read_stamp
 from robustfeat.recipe.development import Tuned
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.backend import model_folders
 from robustfeat.recipe.steps.decoding import chosen_setting
-from robustfeat.recipe.steps.tuned_model import read_choice
+from robustfeat.recipe.steps.shared.tuned_model import read_choice
 from robustfeat.recipe.tri.lattices import default_search, read_search
 from robustfeat.recogniser.model_folder import FORMAT, HEADER, Header
 from robustfeat.recogniser.outputs import result_folder

@@ -8,8 +8,8 @@ import numpy as np
 from robustfeat.dsp.arrays import Array, Features
 from robustfeat.dsp.reliability.digital_silence import reader, silent_spans
 from robustfeat.engines.datatypes import Span
-from robustfeat.frontend.denoiser import Denoiser
 from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.networks.denoiser import Denoiser
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Utterance
 from robustfeat.io.audio import Audio, resample, to_pcm

@@ -14,15 +14,15 @@ from typing import Any, NoReturn
 import yaml
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.definitions.registry import describe_step, split_entry
 from robustfeat.frontend.frontend import Frontend
 from robustfeat.frontend.outside.enhancer import Enhancer
 from robustfeat.frontend.outside.modules import names_code
-from robustfeat.frontend.registry import describe_step, split_entry
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Step, Utterance, chirp
 from robustfeat.frontend.steps.pretrained import SpeechEncoder
 from robustfeat.home import PACKAGE
-from robustfeat.io.yamlfile import read_yaml
+from robustfeat.io.text.yamlfile import read_yaml
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +85,7 @@ def check_alone(folder: Path, system: str) -> None:
 def _carry(step: Step, folder: Path, place: Path) -> dict[str, str]:
     """Copy a step's files to `place` in `folder`. Returns what each name of one becomes."""
     if isinstance(step, SpeechEncoder):
-        from robustfeat.frontend.encoders import model_folder
+        from robustfeat.frontend.networks.encoders import model_folder
 
         return {step.model: _copy(model_folder(step.model), folder, place / "encoder")}
     code = _code_name(step)

@@ -17,7 +17,7 @@ from robustfeat.engines.search.decoder import Decoder
 from robustfeat.engines.select import ENGINES, choose_engine
 from robustfeat.errors import UserError, suggest
 from robustfeat.io.audio import Audio, to_pcm_scale
-from robustfeat.io.limits import MAX_RATE, MIN_RATE
+from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 from robustfeat.recogniser.clips import Clip
 from robustfeat.recogniser.listener import Frames, Listener
 from robustfeat.recogniser.model_folder import Header

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from robustfeat.engines.ctm import ctm_line
-from robustfeat.io.textfile import format_entry
+from robustfeat.io.text.textfile import format_entry
 
 
 class Word(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.errors import UserError, suggest
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 from robustfeat.scoring import bootstrap
 from robustfeat.scoring.averages import Group, groups_of
 from robustfeat.scoring.bootstrap import Contrast, Tested, tested

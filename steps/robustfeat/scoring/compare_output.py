@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from robustfeat.io.overwrite import head
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 from robustfeat.scoring.bootstrap import P_STEPS
 from robustfeat.scoring.compare import Change, Comparison
 from robustfeat.scoring.table import Table, markdown_text, number, printable, to_markdown, to_text

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import kaldialign
 
-from robustfeat.io.letter_case import folded
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.letter_case import folded
+from robustfeat.io.text.textfile import list_ids
 from robustfeat.scoring.units import characters_of, mixed_units, without
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from robustfeat.errors import UserError, suggest
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 from robustfeat.scoring import averages
 from robustfeat.scoring.averages import Group
 from robustfeat.scoring.compare import Change, compare_groups

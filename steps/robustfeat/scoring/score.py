@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import list_ids, read_table, read_transcripts
+from robustfeat.io.text.textfile import list_ids, read_table, read_transcripts
 from robustfeat.noise.conditions import read_conditions
 from robustfeat.scoring import counts
 from robustfeat.scoring.averages import ROOMS, ROOMS_WITH_NOISE, averaged, mean_wer, room_means

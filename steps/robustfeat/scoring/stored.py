@@ -7,7 +7,7 @@ import msgspec
 
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_file
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.text.textfile import read_lines
 
 T = TypeVar("T")
 

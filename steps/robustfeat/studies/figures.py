@@ -16,7 +16,7 @@ from msgspec.structs import replace
 import robustfeat
 from robustfeat.errors import UserError
 from robustfeat.io.overwrite import check_file
-from robustfeat.jobs.local import usable_cores
+from robustfeat.jobs.runners.local import usable_cores
 from robustfeat.scoring.stored import read_stored, write_stored
 from robustfeat.scoring.table import Table, to_text
 

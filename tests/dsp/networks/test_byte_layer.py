@@ -8,7 +8,7 @@ from robustfeat.dsp.networks import byte_layer
 from robustfeat.dsp.networks.byte_layer import ByteLayer
 from robustfeat.dsp.networks.integer_layer import has_avx2
 from robustfeat.dsp.networks.student_input import band_energies
-from robustfeat.frontend.student_weights import load_network
+from robustfeat.frontend.networks.student_weights import load_network
 from speechlike import speechlike
 
 pytestmark = pytest.mark.skipif(not has_avx2(), reason="8-bit layers need AVX2")

@@ -21,7 +21,7 @@ from rattler.exceptions import InstallerError
 from robustfeat.engines.kaldi.kaldi_programs import SCRIPTS, environment
 from robustfeat.engines.select import choose_engine
 from robustfeat.home import bundled_root, cache_root
-from robustfeat.jobs.job import ONE_THREAD
+from robustfeat.jobs.runners.job import ONE_THREAD
 
 PROGRAMS = sorted(set(" ".join(SCRIPTS.values()).split()))
 

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.options.audio_options import add_audio_options, audio_options
 from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 
@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @study
 def run(args: argparse.Namespace) -> Tables:
-    from robustfeat.frontend.enhancer import check_strength, denoise
+    from robustfeat.frontend.networks.enhancer import check_strength, denoise
     from robustfeat.frontend.steps.peer_denoisers import denoise_by
     from robustfeat.studies.enhancers.enhancer_trial import enhancer_trial
     from robustfeat.studies.enhancers.recognisers import RATE, open_recogniser

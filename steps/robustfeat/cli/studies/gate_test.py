@@ -16,7 +16,7 @@ a random half of the source utterances, and then adds errors at random.
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.compare import add_tolerance_option
+from robustfeat.cli.scoring.compare import add_tolerance_option
 from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 

@@ -10,7 +10,7 @@ the paper's figure, and is "smaller" where it does not. A rerun reuses what is d
 
 import argparse
 
-from robustfeat.cli.recipe_options import add_recipe_options, recipe_options
+from robustfeat.cli.options.recipe_options import add_recipe_options, recipe_options
 from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 

@@ -9,7 +9,7 @@ import argparse
 import math
 from pathlib import Path
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.options.audio_options import add_audio_options, audio_options
 from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import suggest
 

@@ -9,7 +9,11 @@ weight are tuned on the ordinary WER of a part of its training data. A rerun reu
 
 import argparse
 
-from robustfeat.cli.recipe_options import add_recipe_options, add_systems_option, recipe_options
+from robustfeat.cli.options.recipe_options import (
+    add_recipe_options,
+    add_systems_option,
+    recipe_options,
+)
 from robustfeat.cli.studies.study import Tables, add_save_option, study
 from robustfeat.errors import UserError
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from robustfeat.cli.audio_options import add_overwrite_option
+from robustfeat.cli.options.audio_options import add_overwrite_option
 
 if TYPE_CHECKING:
     from robustfeat.studies.figures import Figures

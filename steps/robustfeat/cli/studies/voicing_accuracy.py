@@ -12,7 +12,7 @@ Noisy copies take their clean utterance's alignment through utt2uniq, and their 
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.audio_options import add_audio_options, audio_options
+from robustfeat.cli.options.audio_options import add_audio_options, audio_options
 from robustfeat.cli.studies.study import Tables, add_save_option, study
 
 
@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @study
 def run(args: argparse.Namespace) -> Tables:
-    from robustfeat.frontend.labels import read_labels
-    from robustfeat.frontend.request import Request
+    from robustfeat.frontend.lists.labels import read_labels
+    from robustfeat.frontend.lists.request import Request
     from robustfeat.io.ark import read_arrays
     from robustfeat.studies.papers.voicing_accuracy import voicing_accuracy
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from robustfeat.corpora.importing.rows import Row, Skipped
 from robustfeat.errors import UserError
 from robustfeat.io.audio_folders import is_audio
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.text.textfile import read_lines
 
 _SUFFIXES = (".txt", ".lab")
 _TIMED = re.compile(r"(\d+(?:\.\d+)?)\s+(\d{3,}|\d+\.\d+)\s+(.*[^\W\d].*)")  # start, end, words

@@ -15,7 +15,7 @@ from robustfeat.corpora.importing.sources import read_rows
 from robustfeat.errors import UserError
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.segments import MAX_OVERSHOOT, Segment
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
-from robustfeat.io.letter_case import lower
+from robustfeat.io.text.letter_case import lower
 
 _APOSTROPHES = "'’‘`´′＇"
 # These belong to a word if they are inside it: Catalan's dot, Hebrew's geresh and gershayim, and

@@ -8,9 +8,9 @@ import soundfile
 from robustfeat.corpora.importing.rows import Row
 from robustfeat.errors import UserError
 from robustfeat.io.audio_folders import entry_of
-from robustfeat.io.limits import check_format
+from robustfeat.io.formats.limits import check_format
 from robustfeat.io.recording import open_recording
-from robustfeat.io.textfile import format_entry
+from robustfeat.io.text.textfile import format_entry
 
 _UNKNOWN_FRAMES = 1 << 62
 

@@ -13,7 +13,7 @@ from robustfeat.corpora.importing.rows import Row, Skipped
 from robustfeat.corpora.importing.tables import read_table_rows
 from robustfeat.errors import UserError
 from robustfeat.io.audio_folders import files_below, is_audio
-from robustfeat.io.textfile import decode_lines, open_file
+from robustfeat.io.text.textfile import decode_lines, open_file
 
 # The lists that stand for a folder that holds them, the likeliest first.
 _LISTS = (

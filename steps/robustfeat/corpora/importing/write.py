@@ -14,7 +14,7 @@ from robustfeat.io.audio import AudioOptions, to_pcm, wav_header
 from robustfeat.io.overwrite import copy_of_directory
 from robustfeat.io.recording import open_recording
 from robustfeat.io.specifiers import located
-from robustfeat.io.textfile import safe_filename
+from robustfeat.io.text.textfile import safe_filename
 from robustfeat.jobs.progress import progress
 
 log = logging.getLogger(__name__)

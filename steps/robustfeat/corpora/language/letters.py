@@ -12,7 +12,7 @@ from robustfeat.corpora.source import Split
 from robustfeat.engines.graphs.dictionaries import is_tag
 from robustfeat.engines.graphs.fields import read_fields
 from robustfeat.engines.graphs.lexicon import Lexicon
-from robustfeat.io.letter_case import lower, upper
+from robustfeat.io.text.letter_case import lower, upper
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 from robustfeat.corpora.source import Split
 from robustfeat.engines.graphs.dictionaries import is_tag
-from robustfeat.io.letter_case import folded
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.letter_case import folded
+from robustfeat.io.text.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.source import Source, Split
 from robustfeat.errors import UserError, suggest
 from robustfeat.io.audio import Audio, AudioOptions, read_audio
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.text.textfile import read_lines
 
 INDEX = (
     "etc/an4.dic",

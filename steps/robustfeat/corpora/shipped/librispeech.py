@@ -13,7 +13,7 @@ from robustfeat.corpora.shipped import novels
 from robustfeat.corpora.source import LanguageText, Source, Split
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions, read_audio
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 
 PATH_VARIABLE = "ROBUSTFEAT_LIBRISPEECH"
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from robustfeat.engines.graphs.fields import read_fields
 from robustfeat.errors import UserError
-from robustfeat.io.letter_case import lower, upper
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.letter_case import lower, upper
+from robustfeat.io.text.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from robustfeat.engines.graphs.fields import Line
-from robustfeat.io.letter_case import lower, upper
+from robustfeat.io.text.letter_case import lower, upper
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import decode_lines, open_file
+from robustfeat.io.text.textfile import decode_lines, open_file
 
 Line = tuple[int, list[str]]  # its number and its fields
 

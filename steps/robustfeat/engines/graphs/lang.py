@@ -32,7 +32,7 @@ from robustfeat.engines.models.hmm import (
 from robustfeat.engines.models.kaldi_objects import ObjectReader
 from robustfeat.errors import UserError
 from robustfeat.io.atomic import atomic_dir
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from robustfeat.engines.kaldi import kaldi_programs
 from robustfeat.engines.kaldi.kaldi_install import ensure_kaldi
 from robustfeat.engines.kaldi.kaldi_programs import run, run_script, scratch_folder
 from robustfeat.io.ark import ark_writer, read_ark
-from robustfeat.io.textfile import write_table
+from robustfeat.io.text.textfile import write_table
 
 LATTICES = "lat.gz"
 SCRIPT = "tri/decode.sh"

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.kaldi.options import PROGRAMS
-from robustfeat.frontend.system import System
 
 _OUTPUTS = {"mfcc": "cepstra", "plp": "PLP cepstra", "fbank": "filter-bank energies"}
 # Where the defaults of the system `kaldi-mfcc` are not Kaldi's: ours, and Kaldi's.

@@ -5,11 +5,11 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.kaldi.options import DEFAULT_RATE, PROGRAMS, Options
 from robustfeat.frontend.kaldi.overlay import overlay
 from robustfeat.frontend.rates import RateRule
-from robustfeat.frontend.system import System
-from robustfeat.io.limits import MAX_RATE, MIN_RATE
+from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 
 
 class Configured(NamedTuple):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from robustfeat.errors import UserError, suggest
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.text.textfile import read_lines
 
 Options = dict[str, Any]  # by name, without the leading dashes
 

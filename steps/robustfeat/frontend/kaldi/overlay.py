@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.definitions.overrides import extend
+from robustfeat.frontend.definitions.registry import split_entry
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.kaldi.options import Options
-from robustfeat.frontend.overrides import extend
-from robustfeat.frontend.registry import split_entry
-from robustfeat.frontend.system import System
 
 _CEPSTRA = ("dct", "mel-plp")
 # Each option that is simply a parameter: the steps that may have it, and its name there.

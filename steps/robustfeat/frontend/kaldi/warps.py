@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from robustfeat.errors import UserError
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.steps.cepstral import Mel, checked_warp
-from robustfeat.frontend.system import System
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.numbers import read_words
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 
 log = logging.getLogger(__name__)
 

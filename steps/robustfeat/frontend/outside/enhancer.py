@@ -17,7 +17,7 @@ from robustfeat.frontend.outside.function import call
 from robustfeat.frontend.outside.modules import names_code, outside_code
 from robustfeat.frontend.step import Domain, Step, Utterance
 from robustfeat.io.audio import Audio, read_audio, resample, to_pcm_scale, write_wav
-from robustfeat.io.streams import open_input
+from robustfeat.io.files.streams import open_input
 
 _SPARE_SECONDS = 0.1  # by which its last block may leave the audio longer or shorter
 

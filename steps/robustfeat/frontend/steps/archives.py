@@ -13,9 +13,9 @@ from robustfeat.frontend.outside.features import OutsideFeatures, as_matrix, che
 from robustfeat.frontend.step import Context
 from robustfeat.io.ark import EntryReader
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.matrices import read_array
+from robustfeat.io.formats.matrices import read_array
 from robustfeat.io.specifiers import located, read_key
-from robustfeat.io.textfile import list_ids, read_lines, read_table
+from robustfeat.io.text.textfile import list_ids, read_lines, read_table
 
 
 class Archives(OutsideFeatures, tag="archives"):

@@ -32,7 +32,7 @@ class StudentNetwork(Step, tag="student-network"):
     weights: str | None = None
 
     def data_files(self) -> list[Path]:
-        from robustfeat.frontend.student_weights import SHIPPED
+        from robustfeat.frontend.networks.student_weights import SHIPPED
 
         return [SHIPPED if self.weights is None else Path(self.weights).expanduser()]
 
@@ -40,7 +40,7 @@ class StudentNetwork(Step, tag="student-network"):
         from robustfeat.dsp.networks.student_features import default_sizes, student_features
         from robustfeat.dsp.networks.student_input import SHIFT, WINDOW
         from robustfeat.dsp.timing import rows_at
-        from robustfeat.frontend.student_weights import load_network
+        from robustfeat.frontend.networks.student_weights import load_network
 
         network, rate = load_network(self.weights, coarse=True), context.rate
         count, cepstra = default_sizes(rate)
@@ -67,7 +67,7 @@ class SpeechEncoder(Step, tag="speech-encoder"):
 
     def data_files(self) -> list[Path]:
         """The model's, unless its commit is pinned, so that they cannot change."""
-        from robustfeat.frontend.encoders import REVISIONS, model_folder
+        from robustfeat.frontend.networks.encoders import REVISIONS, model_folder
 
         if self.model in REVISIONS:
             return []
@@ -75,7 +75,7 @@ class SpeechEncoder(Step, tag="speech-encoder"):
 
     def apply(self, x: Array, context: Context) -> Array:
         from robustfeat.dsp.timing import rows_at
-        from robustfeat.frontend.encoders import load_encoder
+        from robustfeat.frontend.networks.encoders import load_encoder
 
         encoder = load_encoder(self.model)
         samples = _at_network_rate(x, context.rate, 1)

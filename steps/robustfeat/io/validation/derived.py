@@ -12,9 +12,9 @@ from robustfeat.errors import UserError
 from robustfeat.io.ark import EntryReader
 from robustfeat.io.datadir import RESAMPLED, SKIPPED
 from robustfeat.io.feature_dir import SAMPLE_RATE, read_rate
-from robustfeat.io.limits import MIN_RATE
-from robustfeat.io.matrices import Array
-from robustfeat.io.textfile import read_lines
+from robustfeat.io.formats.limits import MIN_RATE
+from robustfeat.io.formats.matrices import Array
+from robustfeat.io.text.textfile import read_lines
 from robustfeat.io.validation.findings import Findings
 
 _FRAME_SHIFT = 0.01  # seconds, where there is no frame_shift file

@@ -7,8 +7,8 @@ from pathlib import Path
 from robustfeat.errors import UserError
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DirectoryReader
-from robustfeat.io.matrices import Array
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.formats.matrices import Array
+from robustfeat.io.text.textfile import list_ids
 
 FRAME_LENGTH = 0.025  # seconds
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.student import Network, Weights
 from robustfeat.dsp.networks.student_input import band_energies
-from robustfeat.frontend.student_weights import FORMAT
+from robustfeat.frontend.networks.student_weights import FORMAT
 from robustfeat.pretrained.training.corruption import Corrupter
 from robustfeat.pretrained.training.discriminants import ClassMoments
 from robustfeat.pretrained.training.examples import Examples

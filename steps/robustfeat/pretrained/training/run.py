@@ -11,7 +11,7 @@ from robustfeat.corpora.own import file_stamp
 from robustfeat.dsp.networks.student import Weights
 from robustfeat.dsp.networks.student_input import RATE
 from robustfeat.errors import UserError
-from robustfeat.frontend.student_weights import load_network
+from robustfeat.frontend.networks.student_weights import load_network
 from robustfeat.io.arrays import save_arrays
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir

@@ -16,8 +16,8 @@ from robustfeat.dsp.networks.student_input import RATE
 from robustfeat.engines.graphs.lexicon import Lexicon, read_lexicon
 from robustfeat.errors import UserError
 from robustfeat.io.audio import AudioOptions, read_audio
-from robustfeat.io.textfile import read_transcripts
-from robustfeat.io.yamlfile import convert, read_yaml
+from robustfeat.io.text.textfile import read_transcripts
+from robustfeat.io.text.yamlfile import convert, read_yaml
 
 LISTS = Path(__file__).with_name("sources.yaml")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.frontend.encoders import load_encoder
+from robustfeat.frontend.networks.encoders import load_encoder
 from robustfeat.jobs.progress import progress
 from robustfeat.pretrained.training.discriminants import ClassMoments
 from robustfeat.pretrained.training.phone_labels import FrameLabels

@@ -14,16 +14,19 @@ from robustfeat.engines.ctm import write_ctm
 from robustfeat.errors import UserError
 from robustfeat.home import shown
 from robustfeat.io.ark import ark_writer
-from robustfeat.io.textfile import list_ids, read_table, read_transcripts, write_table
+from robustfeat.io.text.textfile import list_ids, read_table, read_transcripts, write_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.noise.conditions import Label, read_conditions
 from robustfeat.recipe.code import code_of_recogniser
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.model_options import require_lang
-from robustfeat.recipe.steps.engine_option import EngineOption
-from robustfeat.recipe.steps.finished_features import finished_features, from_finished_features
-from robustfeat.recipe.steps.step import Folder, OneSystem, Sets, Work, flag
+from robustfeat.recipe.steps.shared.engine_option import EngineOption
+from robustfeat.recipe.steps.shared.finished_features import (
+    finished_features,
+    from_finished_features,
+)
+from robustfeat.recipe.steps.shared.step import Folder, OneSystem, Sets, Work, flag
 
 log = logging.getLogger(__name__)
 

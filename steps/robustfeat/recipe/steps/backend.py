@@ -7,15 +7,18 @@ from typing import Annotated
 from robustfeat.engines.datatypes import Alignment
 from robustfeat.engines.models.backends import ON_ALIGNMENTS, Scorer, backend, backend_settings
 from robustfeat.engines.select import choose_engine
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of, code_of_recogniser
 from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.model_options import model_config, require_lang
-from robustfeat.recipe.steps.engine_option import EngineOption
-from robustfeat.recipe.steps.finished_features import finished_features, from_finished_features
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.engine_option import EngineOption
+from robustfeat.recipe.steps.shared.finished_features import (
+    finished_features,
+    from_finished_features,
+)
+from robustfeat.recipe.steps.shared.step import (
     Folder,
     Model,
     Systems,

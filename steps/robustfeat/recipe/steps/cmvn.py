@@ -11,8 +11,8 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.normalisation.cmvn import cmvn_stats, neutral_stats
-from robustfeat.frontend.batch import sharing
 from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.lists.batch import sharing
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.utterances import utterances
 from robustfeat.home import shown
@@ -22,9 +22,9 @@ from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of_steps, unseen_in
 from robustfeat.recipe.folders import Folders, SystemFolder, stale_input
 from robustfeat.recipe.steps.features import audio_at, groups
-from robustfeat.recipe.steps.kept_frames import Kept, set_labels, summarise
-from robustfeat.recipe.steps.shares import Share, share_out
-from robustfeat.recipe.steps.step import Nj, NoPipes, SystemsAndSets, Work
+from robustfeat.recipe.steps.shared.kept_frames import Kept, set_labels, summarise
+from robustfeat.recipe.steps.shared.shares import Share, share_out
+from robustfeat.recipe.steps.shared.step import Nj, NoPipes, SystemsAndSets, Work
 
 log = logging.getLogger(__name__)
 

@@ -11,14 +11,14 @@ from robustfeat.corpora.prepare import prepare, source_identity
 from robustfeat.corpora.schema import Corpus
 from robustfeat.corpora.sets import build_set, set_identity
 from robustfeat.errors import UserError, suggest
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.jobs.contents import files_digest
 from robustfeat.jobs.stamps import Output, content_digest
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import A_PIPE, code_of
 from robustfeat.recipe.folders import require
 from robustfeat.recipe.model_options import model_config, write_model_config
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.step import (
     Argument,
     Folder,
     NoPipes,

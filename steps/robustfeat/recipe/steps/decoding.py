@@ -14,7 +14,7 @@ from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.models.backends import ON_ALIGNMENTS
 from robustfeat.errors import UserError
 from robustfeat.home import shown
-from robustfeat.io.textfile import read_table, read_transcripts, write_table
+from robustfeat.io.text.textfile import read_table, read_transcripts, write_table
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of, code_of_recogniser
@@ -23,12 +23,12 @@ from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.model_options import model_config
 from robustfeat.recipe.options import TRI
 from robustfeat.recipe.steps.backend import model_folders, read_scorer
-from robustfeat.recipe.steps.engine_option import EngineOption
-from robustfeat.recipe.steps.finished_features import from_finished_features
-from robustfeat.recipe.steps.left_out import tell_of_left_out
-from robustfeat.recipe.steps.recognition import likelihoods, tune_on
-from robustfeat.recipe.steps.shares import Share, share_out
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.engine_option import EngineOption
+from robustfeat.recipe.steps.shared.finished_features import from_finished_features
+from robustfeat.recipe.steps.shared.left_out import tell_of_left_out
+from robustfeat.recipe.steps.shared.recognition import likelihoods, tune_on
+from robustfeat.recipe.steps.shared.shares import Share, share_out
+from robustfeat.recipe.steps.shared.step import (
     Argument,
     Characters,
     Nj,

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from robustfeat.errors import UserError
-from robustfeat.frontend.denoiser import Denoiser
-from robustfeat.frontend.enhancer import check_strength
-from robustfeat.frontend.student_weights import SHIPPED
+from robustfeat.frontend.networks.denoiser import Denoiser
+from robustfeat.frontend.networks.enhancer import check_strength
+from robustfeat.frontend.networks.student_weights import SHIPPED
 from robustfeat.home import shown
 from robustfeat.io.audio import AudioOptions, write_wav
 from robustfeat.io.datadir import DataDir
@@ -18,7 +18,7 @@ from robustfeat.recipe.code import code_of, data_digest, unseen_in
 from robustfeat.recipe.folders import (
     check_parent_folder,
 )
-from robustfeat.recipe.steps.step import Folder, NoPipes, Sets, Strength, Work
+from robustfeat.recipe.steps.shared.step import Folder, NoPipes, Sets, Strength, Work
 
 _ORIGINAL = "original"  # a file with the path of the directory that this one was made from
 
@@ -33,7 +33,7 @@ def denoise_sets(sets: Sets, out: Folder, *, strength: Strength, no_pipes: NoPip
     """
     check_parent_folder(out, "the folder for the copies")
     denoiser = Denoiser(check_strength(strength))
-    makers = [code_of("frontend.denoiser"), data_digest(SHIPPED)]
+    makers = [code_of("frontend.networks.denoiser"), data_digest(SHIPPED)]
     tasks = []
     for data in sets:
         target, unseen = out / data.name, unseen_in(data=[data])

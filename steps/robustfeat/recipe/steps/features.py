@@ -10,10 +10,10 @@ from pathlib import Path
 
 from robustfeat.dsp.spectra.framing import Framing
 from robustfeat.errors import UserError
-from robustfeat.frontend.batch import sharing
-from robustfeat.frontend.encoders import fetch_encoders
+from robustfeat.frontend.definitions.system import System
+from robustfeat.frontend.lists.batch import sharing
+from robustfeat.frontend.networks.encoders import fetch_encoders
 from robustfeat.frontend.steps.archives import Archives
-from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import of_set, utterances
 from robustfeat.io.audio import Audio, AudioOptions, resample
 from robustfeat.io.datadir import DataDir, warn_of_warps
@@ -23,9 +23,9 @@ from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import code_of_steps, unseen_in
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.denoising import original_of
-from robustfeat.recipe.steps.left_out import tell_of_left_out
-from robustfeat.recipe.steps.shares import Share, share_out
-from robustfeat.recipe.steps.step import Nj, NoPipes, SystemsAndSets, Work
+from robustfeat.recipe.steps.shared.left_out import tell_of_left_out
+from robustfeat.recipe.steps.shared.shares import Share, share_out
+from robustfeat.recipe.steps.shared.step import Nj, NoPipes, SystemsAndSets, Work
 
 log = logging.getLogger(__name__)
 

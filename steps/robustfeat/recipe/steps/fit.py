@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Annotated
 
 from robustfeat.errors import UserError, suggest
-from robustfeat.frontend import fitting
-from robustfeat.frontend.encoders import fetch_encoders
+from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.frontend import check_system
-from robustfeat.frontend.labels import read_labels
+from robustfeat.frontend.lists import fitting
+from robustfeat.frontend.lists.labels import read_labels
+from robustfeat.frontend.networks.encoders import fetch_encoders
 from robustfeat.frontend.state import State
 from robustfeat.frontend.step import Labels
-from robustfeat.frontend.system import System
 from robustfeat.frontend.utterances import of_set
 from robustfeat.home import shown
 from robustfeat.io.ark import read_ark
@@ -34,7 +34,7 @@ from robustfeat.recipe.folders import (
     select_systems,
 )
 from robustfeat.recipe.steps.features import archived_as, check_archives
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.step import (
     Argument,
     Data,
     ExperimentFolder,

@@ -14,11 +14,11 @@ from typing import Annotated
 from robustfeat.errors import UserError
 from robustfeat.home import shown
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_table, write_table
+from robustfeat.io.text.textfile import read_table, write_table
 from robustfeat.jobs.stamps import Output, folder_digest
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of
-from robustfeat.recipe.steps.step import Argument, Data, Folder, Work, positive
+from robustfeat.recipe.steps.shared.step import Argument, Data, Folder, Work, positive
 
 SHARE_LEFT_OUT = 0.02
 

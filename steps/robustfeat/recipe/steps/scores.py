@@ -17,7 +17,14 @@ from robustfeat.recipe.code import code_of
 from robustfeat.recipe.development import Tuned
 from robustfeat.recipe.folders import SystemFolder, require
 from robustfeat.recipe.steps.decoding import Decoded
-from robustfeat.recipe.steps.step import Argument, Characters, SystemsAndSets, TunedOn, Work, flag
+from robustfeat.recipe.steps.shared.step import (
+    Argument,
+    Characters,
+    SystemsAndSets,
+    TunedOn,
+    Work,
+    flag,
+)
 from robustfeat.scoring.counts import Matching
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.score import Condition, score_system
@@ -76,7 +83,7 @@ def conditions(corpus: Corpus | None, sets: Sequence[Path]) -> list[Condition]:
 def _score(
     system: SystemFolder, cells: Sequence[Condition], tuning: Path, matching: Matching, out: Path
 ) -> None:
-    from robustfeat.recipe.steps.tuned_model import read_choice
+    from robustfeat.recipe.steps.shared.tuned_model import read_choice
 
     decode = system.path / "decode"
     known: dict[str, object] = {"definition": system.state.system.definition()}

@@ -15,16 +15,19 @@ from robustfeat.errors import UserError
 from robustfeat.home import shown
 from robustfeat.io.ark import read_ark
 from robustfeat.io.feature_dir import write_rate
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.code import code_of, code_of_recogniser
 from robustfeat.recipe.folders import SystemFolder, link, stale_input
 from robustfeat.recipe.model_options import model_config, require_lang, write_model_config
-from robustfeat.recipe.steps.engine_option import EngineOption
-from robustfeat.recipe.steps.finished_features import finished_features, from_finished_features
-from robustfeat.recipe.steps.kept_frames import Kept
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.engine_option import EngineOption
+from robustfeat.recipe.steps.shared.finished_features import (
+    finished_features,
+    from_finished_features,
+)
+from robustfeat.recipe.steps.shared.kept_frames import Kept
+from robustfeat.recipe.steps.shared.step import (
     Characters,
     Folder,
     Model,
@@ -104,7 +107,7 @@ def _train(
     lang: Path,
     out: Path,
 ) -> None:
-    from robustfeat.recipe.steps.tuned_model import train_tuned
+    from robustfeat.recipe.steps.shared.tuned_model import train_tuned
 
     check_memory(Kept.read(system.cmvn(data)).frames)
     folders = [shown(folder, pasted=True) for folder in (system.path, data)]

@@ -9,7 +9,7 @@ from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.graphs.lang import read_symbols
 from robustfeat.engines.kaldi.lattices import best_words, kaldi_version
 from robustfeat.engines.search.tuning import Axis, Tuning, search_axis
-from robustfeat.io.textfile import read_transcripts
+from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Task
 from robustfeat.recipe.development import Tuned, count_by_condition
@@ -22,7 +22,7 @@ from robustfeat.recipe.steps.decoding import (
     tell_of_undecoded,
     write_hypotheses,
 )
-from robustfeat.recipe.steps.step import (
+from robustfeat.recipe.steps.shared.step import (
     Characters,
     Systems,
     SystemsAndSets,

@@ -16,9 +16,12 @@ from robustfeat.jobs.stamps import Output
 from robustfeat.jobs.tasks import Staging, Task
 from robustfeat.recipe.code import script_digest
 from robustfeat.recipe.folders import SystemFolder
-from robustfeat.recipe.steps.finished_features import finished_features, from_finished_features
-from robustfeat.recipe.steps.shares import Share, share_out
-from robustfeat.recipe.steps.step import Argument, Nj, SystemsAndSets, Work
+from robustfeat.recipe.steps.shared.finished_features import (
+    finished_features,
+    from_finished_features,
+)
+from robustfeat.recipe.steps.shared.shares import Share, share_out
+from robustfeat.recipe.steps.shared.step import Argument, Nj, SystemsAndSets, Work
 
 log = logging.getLogger(__name__)
 

@@ -12,17 +12,17 @@ from robustfeat.engines.kaldi.lattices import kaldi_version
 from robustfeat.errors import UserError
 from robustfeat.home import shown
 from robustfeat.jobs.contents import is_data_directory
-from robustfeat.jobs.job import ONE_THREAD
-from robustfeat.jobs.lifetime import process_group
 from robustfeat.jobs.replacing import rename_in
+from robustfeat.jobs.runners.job import ONE_THREAD
+from robustfeat.jobs.runners.lifetime import process_group
+from robustfeat.jobs.runners.submit import LOCAL
+from robustfeat.jobs.runners.wrapper import PLAIN, plain_folder
 from robustfeat.jobs.stamps import Output
-from robustfeat.jobs.submit import LOCAL
 from robustfeat.jobs.tasks import Task
-from robustfeat.jobs.wrapper import PLAIN, plain_folder
 from robustfeat.recipe.code import script_digest
 from robustfeat.recipe.folders import SystemFolder, require
-from robustfeat.recipe.steps.finished_features import from_finished_features
-from robustfeat.recipe.steps.step import Argument, Cmd, Folder, LogDir, SeveralFolders, Work
+from robustfeat.recipe.steps.shared.finished_features import from_finished_features
+from robustfeat.recipe.steps.shared.step import Argument, Cmd, Folder, LogDir, SeveralFolders, Work
 
 
 def run_script(

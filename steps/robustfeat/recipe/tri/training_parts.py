@@ -15,10 +15,10 @@ from robustfeat.home import shown
 from robustfeat.io.ark import read_ark
 from robustfeat.io.datadir import DataDir
 from robustfeat.io.feature_dir import write_rate
-from robustfeat.io.textfile import write_table
+from robustfeat.io.text.textfile import write_table
 from robustfeat.recipe.folders import SystemFolder
-from robustfeat.recipe.steps.finished_features import finished_features
-from robustfeat.recipe.steps.step import Folder, OneSystem, flag, optional, positive
+from robustfeat.recipe.steps.shared.finished_features import finished_features
+from robustfeat.recipe.steps.shared.step import Folder, OneSystem, flag, optional, positive
 
 FRAMES_A_MINUTE = 6000
 _PART_MINUTES = 40

@@ -9,8 +9,8 @@ import numpy as np
 
 from robustfeat.errors import UserError
 from robustfeat.io.ark import read_arrays
-from robustfeat.io.matrices import Array
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.formats.matrices import Array
+from robustfeat.io.text.textfile import list_ids
 
 
 class Tolerance(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from robustfeat.io.textfile import list_ids
+from robustfeat.io.text.textfile import list_ids
 from robustfeat.scoring.features.compare_features import FeatureChanges
 from robustfeat.scoring.table import Table, to_text
 

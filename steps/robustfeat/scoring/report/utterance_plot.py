@@ -12,8 +12,8 @@ from robustfeat.dsp.reliability.energy_selection import runs
 from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, num_frames
 from robustfeat.dsp.spectra.spectrum import power_spectrum
 from robustfeat.errors import UserError
-from robustfeat.frontend.denoiser import Denoiser
 from robustfeat.frontend.frontend import Frontend
+from robustfeat.frontend.networks.denoiser import Denoiser
 from robustfeat.frontend.step import Utterance
 from robustfeat.frontend.steps.selection import EnergyFrames, shared_energy_measure
 from robustfeat.frontend.steps.voicing import Voicing

@@ -14,7 +14,7 @@ import yaml
 from markupsafe import Markup
 
 from robustfeat.io.atomic import atomic_dir, atomic_file
-from robustfeat.io.textfile import safe_filename
+from robustfeat.io.text.textfile import safe_filename
 from robustfeat.scoring import averages
 from robustfeat.scoring.counts import align
 from robustfeat.scoring.error_file import operation

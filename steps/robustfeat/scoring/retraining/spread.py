@@ -16,7 +16,7 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from robustfeat.io.yamlfile import convert, read_yaml
+from robustfeat.io.text.yamlfile import convert, read_yaml
 from robustfeat.scoring.bootstrap import LEVEL, NORMAL_CRITICAL, Floats
 from robustfeat.scoring.results import Results, SystemResult
 from robustfeat.scoring.retraining.trainings import Trainings

@@ -9,9 +9,9 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Waveform
 from robustfeat.errors import UserError
-from robustfeat.frontend.encoders import lacks_packages
+from robustfeat.frontend.networks.encoders import lacks_packages
 from robustfeat.io.audio import FULL_SCALE
-from robustfeat.io.textfile import open_file
+from robustfeat.io.text.textfile import open_file
 
 RATE = 16000
 Recogniser = Callable[[Waveform], list[str]]  # from samples at RATE, to words in upper case

@@ -13,7 +13,7 @@ from robustfeat.corpora.plan import DataSet
 from robustfeat.engines.datatypes import Transcripts
 from robustfeat.engines.select import choose_engine
 from robustfeat.errors import UserError
-from robustfeat.io.textfile import read_table, read_transcripts
+from robustfeat.io.text.textfile import read_table, read_transcripts
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.options import Options
@@ -21,7 +21,7 @@ from robustfeat.recipe.publish import describe_run, engine_used
 from robustfeat.recipe.stages import run_stages
 from robustfeat.recipe.steps.backend import read_scorer
 from robustfeat.recipe.steps.decoding import Decoded
-from robustfeat.recipe.steps.recognition import likelihoods
+from robustfeat.recipe.steps.shared.recognition import likelihoods
 from robustfeat.recipe.sweep import run_sweep
 from robustfeat.scoring.bootstrap import Sample
 from robustfeat.scoring.counts import Counts, Matching, count_utterance

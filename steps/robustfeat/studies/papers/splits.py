@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from robustfeat.corpora.config import corpus_file
 from robustfeat.corpora.schema import Resplit
 from robustfeat.errors import UserError
-from robustfeat.frontend.catalogue import Catalogue
+from robustfeat.frontend.definitions.catalogue import Catalogue
 from robustfeat.home import shown
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.overwrite import check_file, head

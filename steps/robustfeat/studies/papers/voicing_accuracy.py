@@ -18,7 +18,7 @@ from robustfeat.frontend.utterances import utterances
 from robustfeat.frontend.voicing_data import from_phones
 from robustfeat.io.audio import AudioOptions
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import read_table
+from robustfeat.io.text.textfile import read_table
 from robustfeat.scoring.table import number
 from robustfeat.studies.figures import Figures
 

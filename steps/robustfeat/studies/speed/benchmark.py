@@ -13,12 +13,12 @@ import numpy as np
 
 from robustfeat.engines.kaldi.kaldi_programs import environment
 from robustfeat.errors import UserError
-from robustfeat.frontend.catalogue import Catalogue
-from robustfeat.frontend.fitting import fit
-from robustfeat.frontend.request import Request
-from robustfeat.frontend.system import System
+from robustfeat.frontend.definitions.catalogue import Catalogue
+from robustfeat.frontend.definitions.system import System
+from robustfeat.frontend.lists.fitting import fit
+from robustfeat.frontend.lists.request import Request
 from robustfeat.io.audio import Audio, AudioOptions
-from robustfeat.jobs.local import usable_cores
+from robustfeat.jobs.runners.local import usable_cores
 from robustfeat.studies.figures import Figures
 from robustfeat.studies.speed import peers, targets, timing
 from robustfeat.studies.speed.material import Material, an4_speech, duration, prepare, write_list

@@ -13,7 +13,7 @@ from robustfeat.dsp.spectra.framing import num_frames
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions, read_audio, write_wav
 from robustfeat.io.datadir import DataDir
-from robustfeat.io.textfile import write_table
+from robustfeat.io.text.textfile import write_table
 
 _DISTINCT_SECONDS = 1800  # of audio on disk: more than a processor's caches hold
 _DEFAULT_RATE = 8000

@@ -13,7 +13,7 @@ from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.spectra.framing import FRAME_LENGTH_MS, FRAME_SHIFT_MS, frame_length, frames_of
 from robustfeat.engines.kaldi.kaldi_programs import environment
 from robustfeat.errors import UserError
-from robustfeat.frontend import encoders
+from robustfeat.frontend.networks import encoders
 from robustfeat.frontend.steps import peer_denoisers
 from robustfeat.frontend.steps.information import ScaleInformation
 from robustfeat.frontend.steps.wavelet import WaveletPackets

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robustfeat.errors import UserError
-from robustfeat.jobs.job import ONE_THREAD, TAIL_LINES
+from robustfeat.jobs.runners.job import ONE_THREAD, TAIL_LINES
 from robustfeat.studies.speed import stopwatch
 
 _LEAST_SECONDS = 0.2  # of CPU time; a quicker pass over the audio is repeated

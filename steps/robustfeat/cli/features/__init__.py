@@ -1,0 +1,1 @@
+"""Commands that make features, or the state and networks behind them."""

@@ -1,0 +1,1 @@
+"""Commands of the recipe, and those that its scripts call."""

@@ -1,0 +1,1 @@
+"""From a name or a YAML file to a system."""

@@ -1,0 +1,1 @@
+"""Running and fitting a front end on lists of audio."""

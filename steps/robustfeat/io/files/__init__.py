@@ -1,0 +1,1 @@
+"""Opening what Kaldi's extended file names stand for: files and pipes."""

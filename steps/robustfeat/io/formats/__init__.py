@@ -1,0 +1,1 @@
+"""The bytes of audio files and of matrices."""

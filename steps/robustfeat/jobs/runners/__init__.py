@@ -1,0 +1,1 @@
+"""What `$cmd` names: this machine, Slurm, or the user's own wrapper."""
