@@ -91,7 +91,8 @@ def test_a_system_that_needs_a_fit(cli, audio, tmp_path):
 
     error = cli(*compute, "--state=state", "--sample-rate=16000").err
     assert "16000 Hz" in error and "fitted at 8000 Hz" in error
-    assert "Fit it again" in cli(*compute, "--state=state", "--system=rpca2-energy").err
+    another = ["compute", "--system=rpca2-energy", *compute[2:]]
+    assert "Fit it again" in cli(*another, "--state=state").err
     np.savez(tmp_path / "state/arrays.npz", other=np.zeros(3))
     assert "does not belong" in cli(*compute, "--state=state").err
     (tmp_path / "state/state.yaml").write_text("format: 99\n")

@@ -83,7 +83,11 @@ def test_a_fit_belongs_to_its_frame_length_and_shift_but_not_to_its_edges():
 
 
 def test_a_step_that_cannot_follow_is_refused():
-    step = "{command: {run: 'compute-mfcc-feats scp:{wavs} ark:-'}}"
-    Path("s.yaml").write_text(f"s: {{framing: {{length_ms: 20}}, features: [{step}]}}")
-    with pytest.raises(robustfeat.UserError, match="'command' works only with frames of 25 ms"):
+    Path("own.py").write_text(
+        "from robustfeat.frontend.step import Step\nclass Fixed(Step):\n    fixed_framing = True\n"
+        "    def apply(self, x, context):\n        return x\n"
+    )
+    steps = "[power-spectrum, log, 'own.py:Fixed']"
+    Path("s.yaml").write_text(f"s: {{framing: {{length_ms: 20}}, features: {steps}}}")
+    with pytest.raises(robustfeat.UserError, match="Fixed' works only with frames of 25 ms"):
         robustfeat.load("s.yaml")

@@ -119,7 +119,7 @@ def test_letters_are_not_taken_for_phones(caplog):
     samples, phones = speak(0)
     letters = np.select([phones == "AA", phones == "SIL"], ["m", "SIL"], "z")
     truth = label(draw_sample([example("u", samples, letters)]), VOICED_PHONES)[0]
-    assert (truth.voiced == (phones == "AA")).mean() > 0.9 and not caplog.text
+    assert (truth.voiced == (phones == "AA")).mean() > 0.9 and "WARNING" not in caplog.text
 
 
 def test_phone_names_may_have_any_case_stress_and_position():

@@ -62,13 +62,13 @@ def test_what_is_cut_out_is_put_back(edges, block_edges):
 
 
 @given(
-    st.lists(st.tuples(st.integers(0, 9600), st.integers(80, 3000)), min_size=1, max_size=4),
+    st.dictionaries(st.integers(0, 96), st.integers(80, 3000), min_size=1, max_size=4),
     st.sampled_from([Framing(), Framing(snip_edges=False), Framing(20, 7.5)]),
 )
 def test_every_frame_gets_a_row(insertions, framing):
     samples = SPEECH
-    for place, length in insertions:
-        samples = np.insert(samples, place, np.zeros(length))
+    for place, length in sorted(insertions.items(), reverse=True):  # under 5 ms apart, two are one
+        samples = np.insert(samples, 100 * place, np.zeros(length))
     sound, bridge = bridged(samples, RATE, framing)
     assert len(bridge.kinds) == framing.count(len(samples), RATE)
     assert bridge.heard.sum() == framing.count(len(sound), RATE)
