@@ -16,13 +16,23 @@ from pathlib import Path
 
 from robustfeat.cli.options.audio_options import add_overwrite_option
 from robustfeat.errors import UserError
-from robustfeat.pretrained.training.plan import STEPS_FROM_SCRATCH, STEPS_TO_ADAPT, Plan
+from robustfeat.pretrained.training.plan import NETWORKS, TEACHERS, STEPS_FROM_SCRATCH, STEPS_TO_ADAPT, Plan
 
 log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="for checkpoints and the result")
+    parser.add_argument("--network", choices=NETWORKS, default=NETWORKS[0], help="default: robust2")
+    parser.add_argument(
+        "--teacher",
+        choices=TEACHERS,
+        default=TEACHERS[0],
+        help="default: whisper-tiny. For robust3, robust2 is a weaker and much quicker one",
+    )
+    parser.add_argument(
+        "--files", type=int, metavar="N", help="of each public set of speech (default: all)"
+    )
     parser.add_argument("--adapt", action="store_true", help="start from trained weights")
     parser.add_argument("--weights", metavar="FILE", type=Path, help="default: the shipped ones")
     for flag, metavar, about in (
@@ -70,11 +80,14 @@ def run(args: argparse.Namespace) -> None:
         speech=tuple(args.speech),
         noises=tuple(args.noise),
         rooms=tuple(args.room),
+        network=args.network,
+        teacher=args.teacher,
+        files=args.files,
     )
     if args.threads < 1:
         raise UserError(f"--threads is {args.threads}.\nAsk for 1 or more.")
-    is_network = partial(holds_arrays, test=lambda names: "teacher.axes" in names)
-    check_file(args.folder / "student.npz", "a trained network", is_network, args.overwrite)
+    is_network = partial(holds_arrays, test=lambda names: "stem.weight" in names)
+    check_file(args.folder / plan.result_name, "a trained network", is_network, args.overwrite)
     if lacks_packages():
         raise UserError(
             "training needs PyTorch and transformers.\n"

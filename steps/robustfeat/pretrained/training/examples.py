@@ -15,7 +15,6 @@ from robustfeat.pretrained.training.speech_store import SpeechPart
 from robustfeat.pretrained.training.teacher import HOP
 
 BATCH_FRAMES = 9600
-_FRAMES = (64, 120, 200, 240, 320, 320, 400, 480, 600, 800)  # of each example; a batch draws one
 _FADE = np.linspace(0, 1, 80, dtype=np.float32)
 
 
@@ -30,6 +29,9 @@ class Example(NamedTuple):
 
 
 class Examples:
+    lengths = (64, 120, 200, 240, 320, 320, 400, 480, 600, 800)  # in frames; a batch draws one
+    longest_pause = 3  # seconds
+
     def __init__(
         self,
         seed: int,
@@ -55,7 +57,7 @@ class Examples:
     def batch(self, step: int) -> Example:
         """It depends on the seed and the step alone, so a resumed run goes as an unbroken one."""
         rng = np.random.default_rng([self._seed, step])
-        frames = int(rng.choice(_FRAMES))
+        frames = int(rng.choice(self.lengths))
         examples = [self._example(rng, frames) for _ in range(BATCH_FRAMES // frames)]
         return Example(*map(np.stack, zip(*examples, strict=True)))
 
@@ -71,8 +73,19 @@ class Examples:
         # Resampling moves pitch, formants and tempo together. The frame shift moves tempo alone.
         speed = rng.uniform(0.87, 1.13) if rng.random() < 0.8 else 1.0
         shift = int(rng.integers(115, 180)) if rng.random() < 0.5 else SHIFT
-        length = (frames - 1) * shift + WINDOW
-        pause = min(rng.uniform(0, 0.7) * length, 3 * RATE) if rng.random() < 0.45 else 0
+        speech, targets, active = self._speech(rng, frames, shift, speed)
+        noisy, wanted = (band_energies(x, shift) for x in self.corrupt(rng, speech, active))
+        return Example(*network_input(noisy), targets, noisy, wanted)
+
+    def _speech(
+        self, rng: Generator, frames: int, shift: int, speed: float, sudden: bool = False
+    ) -> tuple[Array, Array, int]:
+        """Clean samples, their targets, and how many of the samples are not a pause.
+
+        `sudden` speech starts on the first sample.
+        """
+        length, longest = (frames - 1) * shift + WINDOW, self.longest_pause * RATE
+        pause = min(rng.uniform(0, 0.7) * length, longest) if rng.random() < 0.45 else 0
         part = self._parts[rng.choice(len(self._parts), p=self._shares)]
         first, last = _stretch(rng, part, int((length - pause) * speed / HOP))
         spoken = part.samples[first * HOP : last * HOP].astype(np.float32)
@@ -80,15 +93,14 @@ class Examples:
             spoken = soxr.resample(spoken, speed, 1, "LQ")[:length]
         spoken[: len(_FADE)] *= _FADE
         spoken[-len(_FADE) :] *= _FADE[::-1]
-        lead = int(rng.integers(length - len(spoken) + 1))
+        lead = 0 if sudden else int(rng.integers(length - len(spoken) + 1))
         speech = np.zeros(length, np.float32)
         speech[lead : lead + len(spoken)] = spoken
 
         centres = (2 * np.arange(frames // 2) + 0.5) * shift + WINDOW / 2 - lead
         targets = rows_at(part.targets[first : last + 1], centres * speed / HOP)
         targets[(centres < 0) | (centres > len(spoken))] = self._silence
-        noisy, wanted = (band_energies(x, shift) for x in self.corrupt(rng, speech, len(spoken)))
-        return Example(*network_input(noisy), targets, noisy, wanted)
+        return speech, targets, len(spoken)
 
 
 def _stretch(rng: Generator, part: SpeechPart, rows: int) -> tuple[int, int]:

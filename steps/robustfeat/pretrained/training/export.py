@@ -85,10 +85,14 @@ def restored(weights: Weights) -> tuple[Student, Projection]:
     """The network and the teacher's projection, from a file that `stored_form` made."""
     projection = Projection(*(weights[f"teacher.{name}"] for name in Projection._fields))
     student = Student(*projection.state_means.shape[::-1])
+    load_into(student, weights)
+    return student, projection
+
+
+def load_into(student: Student, weights: Weights) -> None:
     student.load_state_dict(
         {
             name: torch.tensor(weights[name].T if name.endswith(".weight") else weights[name])
             for name in student.state_dict()
         }
     )
-    return student, projection

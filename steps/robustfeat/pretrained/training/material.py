@@ -13,13 +13,14 @@ from robustfeat.io.arrays import load_arrays, save_arrays
 from robustfeat.jobs.progress import progress
 from robustfeat.noise.rooms import read_response
 from robustfeat.pretrained.training.phone_labels import FrameLabels, label_frames
+from robustfeat.pretrained.training.plan import Plan
 from robustfeat.pretrained.training.sources import (
     public_sources,
     read_recording,
     transcribed_speech,
 )
 from robustfeat.pretrained.training.speech_store import SpeechPart, write_part
-from robustfeat.pretrained.training.teacher import Projection, fit_projection
+from robustfeat.pretrained.training.teacher import Projection, Teacher, fit_projection
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +46,7 @@ def teacher_projection(work: Path, mirror: str | None) -> Projection:
 
 
 def speech_parts(
-    folder: Path, utterances: Iterable[Array], count: int, projection: Projection
+    folder: Path, utterances: Iterable[Array], count: int, teacher: Teacher
 ) -> list[SpeechPart]:
     """`count` utterances with the teacher's targets. Parts that are in the folder are kept."""
     paths = [folder / str(start) for start in range(0, count, _UTTERANCES_A_PART)]
@@ -55,19 +56,22 @@ def speech_parts(
             for done, path in enumerate(paths, 1):
                 batch = list(islice(remaining, _UTTERANCES_A_PART))
                 if not path.exists():
-                    write_part(path, batch, projection)
+                    write_part(path, batch, teacher)
                 report(done)
     return [SpeechPart(path) for path in paths]
 
 
 def public_speech(
-    work: Path, mirror: str | None, projection: Projection
+    work: Path, plan: Plan, teacher: Teacher
 ) -> list[tuple[SpeechPart, float]]:
     """Each part, with its weight."""
-    weighted = []
-    for name, source in public_sources().speech.items():
-        files = source.files(mirror)
-        parts = speech_parts(work / name, map(read_recording, files), len(files), projection)
+    weighted, sources = [], public_sources()
+    for name, source in (sources.speech | (sources.more_speech if plan.live else {})).items():
+        files = source.files(plan.mirror)
+        if plan.files and plan.files < len(files):
+            files = [files[index * len(files) // plan.files] for index in range(plan.files)]
+            name = f"{name}-{plan.files}"
+        parts = speech_parts(work / name, map(read_recording, files), len(files), teacher)
         weighted += [(part, source.weight) for part in parts]
     return weighted
 

@@ -10,14 +10,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from robustfeat.dsp.networks.live.layout import HEAD_SIZE, HEADS, TAPS
 from robustfeat.dsp.networks.student_input import BANDS
 
 FINE, COARSE = 192, 256  # channels at 50 and at 25 frames a second
-_TAPS = 7
-_HEADS, _HEAD_SIZE = 4, 32
 
 
-def _normalised(x: Tensor) -> Tensor:
+def normalised(x: Tensor) -> Tensor:
     return functional.layer_norm(x, x.shape[-1:])
 
 
@@ -26,17 +25,20 @@ class Convolution(nn.Module):  # type: ignore[misc]
 
     def __init__(self, channels: int, hidden: int) -> None:
         super().__init__()
-        taps = 0.2 * torch.randn(_TAPS, channels)
-        taps[_TAPS // 2] += 0.7
+        taps = 0.2 * torch.randn(TAPS, channels)
+        taps[TAPS // 2] += 0.7
         self.taps = nn.Parameter(taps)
         self.expand, self.shrink = nn.Linear(channels, hidden), nn.Linear(hidden, channels)
         nn.init.zeros_(self.shrink.weight)
 
     def forward(self, x: Tensor) -> Tensor:
+        return x + self.change(x, TAPS // 2)
+
+    def change(self, x: Tensor, padding: int) -> Tensor:
         # As an image with its channels last, which is the quickest form on a CPU.
         image, kernel = x.transpose(1, 2)[:, :, None], self.taps.T[:, None, None].contiguous()
-        filtered = functional.conv2d(image, kernel, padding=(0, _TAPS // 2), groups=len(kernel))
-        return x + self.shrink(self.expand(_normalised(filtered[:, :, 0].transpose(1, 2))).relu())
+        filtered = functional.conv2d(image, kernel, padding=(0, padding), groups=len(kernel))
+        return self.shrink(self.expand(normalised(filtered[:, :, 0].transpose(1, 2))).relu())
 
 
 class Attention(nn.Module):  # type: ignore[misc]
@@ -44,13 +46,13 @@ class Attention(nn.Module):  # type: ignore[misc]
 
     def __init__(self, channels: int) -> None:
         super().__init__()
-        inner = _HEADS * _HEAD_SIZE
+        inner = HEADS * HEAD_SIZE
         self.compare, self.shrink = nn.Linear(channels, 3 * inner), nn.Linear(inner, channels)
         nn.init.zeros_(self.shrink.weight)
 
-    def forward(self, x: Tensor) -> Tensor:
-        parts = self.compare(_normalised(x)).unflatten(-1, (3, _HEADS, _HEAD_SIZE))
-        gathered = functional.scaled_dot_product_attention(*parts.permute(2, 0, 3, 1, 4))
+    def forward(self, x: Tensor, visible: Tensor | None = None) -> Tensor:
+        parts = self.compare(normalised(x)).unflatten(-1, (3, HEADS, HEAD_SIZE))
+        gathered = functional.scaled_dot_product_attention(*parts.permute(2, 0, 3, 1, 4), visible)
         return x + self.shrink(gathered.transpose(1, 2).flatten(2))
 
 
@@ -85,10 +87,10 @@ class Student(nn.Module):  # type: ignore[misc]
         batch, frames, _ = views.shape
         stem = self.stem(views.reshape(batch, frames // 2, -1)) + self.summary(summary)[:, None]
         early = self.early(stem)
-        middle = self.middle(self.down(_normalised(early).reshape(batch, frames // 4, -1)))
+        middle = self.middle(self.down(normalised(early).reshape(batch, frames // 4, -1)))
         joined = early + self.up(middle).reshape(early.shape)
-        hidden = _normalised(self.late(joined))
-        mask = _normalised(self.mask(stem + self.mask_stem(_normalised(joined))))
+        hidden = normalised(self.late(joined))
+        mask = normalised(self.mask(stem + self.mask_stem(normalised(joined))))
         gains = self.gains(mask).reshape(batch, frames, BANDS) + self.direct * views[..., :BANDS]
         return Output(hidden, self.targets(hidden), self.states(hidden), gains)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from robustfeat.errors import UserError
 
 STEPS_FROM_SCRATCH, STEPS_TO_ADAPT = 8000, 300
+NETWORKS, TEACHERS = ("robust2", "robust3"), ("whisper-tiny", "robust2")
 
 
 @dataclass(frozen=True)
@@ -18,14 +19,29 @@ class Plan:
     speech: tuple[Path, ...] = ()  # data directories of clean speech
     noises: tuple[Path, ...] = ()
     rooms: tuple[Path, ...] = ()
+    network: str = NETWORKS[0]
+    teacher: str = TEACHERS[0]
+    files: int | None = None  # at most so many of each public set of speech
 
     def __post_init__(self) -> None:
         if self.steps < 1:
             raise UserError(f"--steps is {self.steps}.\nAsk for 1 or more.")
         if self.seed < 0:
             raise UserError(f"--seed is {self.seed}.\nGive 0 or more.")
-        if self.start and not self.adapt:
+        if self.files is not None and self.files < 1:
+            raise UserError(f"--files is {self.files}.\nAsk for 1 or more.")
+        if self.teacher == "robust2" and not self.live:
+            raise UserError("robust2 can teach only robust3.\nGive --network robust3 with it.")
+        if self.start and not (self.adapt or self.live):
             raise UserError("--weights names the network to adapt.\nGive --adapt with it.")
+
+    @property
+    def live(self) -> bool:
+        return self.network == "robust3"
+
+    @property
+    def result_name(self) -> str:
+        return "robust3.npz" if self.live else "student.npz"
 
     @property
     def uses_public_data(self) -> bool:

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,17 +20,19 @@ from robustfeat.io.wavscp import named_files
 from robustfeat.jobs.lock import locked
 from robustfeat.pretrained.training import export, material
 from robustfeat.pretrained.training.examples import Examples
+from robustfeat.pretrained.training.live import export as live_export
+from robustfeat.pretrained.training.live.examples import LiveExamples
 from robustfeat.pretrained.training.loop import train
 from robustfeat.pretrained.training.network import Student
 from robustfeat.pretrained.training.plan import Plan
 from robustfeat.pretrained.training.sources import public_sources, read_recording
 from robustfeat.pretrained.training.speech_store import SpeechPart
-from robustfeat.pretrained.training.teacher import HOP, Projection
+from robustfeat.pretrained.training.teacher import HOP, Teacher, estimated_targets, targets_of
 
 log = logging.getLogger(__name__)
 
-WEIGHTS_NAME = "student.npz"
 _ADAPTATION_RATE = 0.15  # of the learning rate from scratch
+_LIVE_RATE = 0.4  # robust3 always starts from trained weights
 _LEAST_SECONDS = 10  # of a user's speech
 
 
@@ -37,7 +40,11 @@ def run_training(plan: Plan, work: Path) -> Path:
     """Returns the file of weights. A second call with the same plan resumes."""
     with locked(work):
         torch.manual_seed(plan.seed)
-        before = load_network(plan.start).weights if plan.adapt else None
+        before = load_network(plan.start).weights if plan.adapt and not plan.live else None
+        if plan.live:
+            student, projection = live_export.restored(plan.start)
+        elif before is not None:
+            student, projection = export.restored(before)
         # A fault in the user's own files should show before the slow work does.
         noises, rooms = (
             [read_recording(path) for path in plan.noises],
@@ -53,29 +60,40 @@ def run_training(plan: Plan, work: Path) -> Path:
             for source in sources.rooms.values():
                 rooms += material.read_rooms(source.files(plan.mirror))
 
-        if before is None:
+        if not (plan.live or plan.adapt):
             projection = material.teacher_projection(work, plan.mirror)
             student = Student(*projection.state_means.shape[::-1])
-        else:
-            student, projection = export.restored(before)
         store = work / "speech" / _digest(projection.axes.tobytes())
-        parts = [(part, 1.0) for data in speech for part in _own_parts(data, store, projection)]
+        teacher: Teacher = partial(targets_of, projection=projection)
+        if plan.teacher == "robust2":
+            store, teacher = work / "speech" / plan.teacher, estimated_targets
+        parts = [(part, 1.0) for data in speech for part in _own_parts(data, store, teacher)]
         if plan.uses_public_data:
-            parts += material.public_speech(store, plan.mirror, projection)
+            parts += material.public_speech(store, plan, teacher)
         chosen, shares = zip(*parts, strict=True)
-        examples = Examples(plan.seed, chosen, shares, noises, rooms, projection.state_means[0])
+        kind = LiveExamples if plan.live else Examples
+        examples = kind(plan.seed, chosen, shares, noises, rooms, projection.state_means[0])
 
-        inputs = (plan.seed, plan.steps, plan.adapt, [*map(_speech_digest, speech)], len(parts))
-        files = map(str, [*plan.noises, *plan.rooms, *filter(None, [plan.start])])
-        checkpoint = work / f"checkpoint-{_digest((inputs, [*map(file_stamp, files)]))}.pt"
-        train(
-            student, examples, projection, plan.steps, checkpoint, _ADAPTATION_RATE if before else 1
-        )
+        checkpoint = work / f"checkpoint-{_run_digest(plan, speech, len(parts))}.pt"
+        rate = _ADAPTATION_RATE if plan.adapt else _LIVE_RATE if plan.live else 1
+        train(student, examples, projection, plan.steps, checkpoint, rate)
 
-        weights = export.weights_of(student)
-        weights |= _features(weights, before, examples, plan, work)
-        save_arrays(work / WEIGHTS_NAME, export.stored_form(weights, projection))
-    return work / WEIGHTS_NAME
+        if plan.live:
+            stored = live_export.stored_form(student, examples, projection)
+        else:
+            weights = export.weights_of(student)
+            weights |= _features(weights, before, examples, plan, work)
+            stored = export.stored_form(weights, projection)
+        save_arrays(work / plan.result_name, stored)
+    return work / plan.result_name
+
+
+def _run_digest(plan: Plan, speech: list[DataDir], parts: int) -> str:
+    """Differs between runs that must not share a checkpoint."""
+    inputs = (plan.seed, plan.steps, plan.adapt, [*map(_speech_digest, speech)], parts)
+    files = map(str, [*plan.noises, *plan.rooms, *filter(None, [plan.start])])
+    choices = [(plan.network, plan.teacher, plan.files)] if plan.live or plan.files else []
+    return _digest((inputs, [*map(file_stamp, files)], *choices))
 
 
 def _features(
@@ -89,10 +107,10 @@ def _features(
     return export.fit_features(weights, audio, labels, examples.corrupt, rng)
 
 
-def _own_parts(data: DataDir, store: Path, projection: Projection) -> list[SpeechPart]:
+def _own_parts(data: DataDir, store: Path, teacher: Teacher) -> list[SpeechPart]:
     utterances = (audio.samples for _, audio in data.audio(AudioOptions(sample_rate=RATE)))
     folder = store / f"own-{_speech_digest(data)}"
-    parts = material.speech_parts(folder, utterances, len(data.utterances), projection)
+    parts = material.speech_parts(folder, utterances, len(data.utterances), teacher)
     least_rows = _LEAST_SECONDS * RATE // HOP
     if not (usable := [part for part in parts if len(part.targets) >= least_rows]):
         raise UserError(f"{data.path} has under {_LEAST_SECONDS} s of speech.\nName more.")

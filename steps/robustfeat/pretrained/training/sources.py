@@ -53,6 +53,7 @@ class Source(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 class Sources(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     speech: dict[str, Source]
+    more_speech: dict[str, Source]  # for robust3 alone
     noises: dict[str, Source]
     rooms: dict[str, Source]
 

@@ -65,6 +65,47 @@ speech:
       "096450025", "096450027", "096450029", "096460023", "096460025", "096470024", "096470026",
       "096470028", "096470030", "096490022", "096490024", "096490026", "096490028", "096490030"]
 
+more_speech:  # for robust3 alone: other languages, and cheap microphones
+  commonvoice-en:
+    download:
+      repository: korliu/whisper
+      commit: d03c14561ed7e5e354d76259a7606df7b6e68b0c
+      path: "dataset/clips"
+      mirror: commonvoice-en
+      sha256: a179d120036d581baafd85bd61a5cee9ea5f35bf942ab705caa712853e60ed8d
+      credit: "Common Voice, by Mozilla and its contributors (CC0)"
+    take: ["*.mp3"]
+  commonvoice-world:
+    download:
+      repository: omnilingo/rsample-100-cv-corpus-6.1-2020-12-11
+      commit: 6785f863fec9770151abfe50a5e3e3787fd20ba2
+      path: ""
+      mirror: commonvoice-world
+      sha256: 7418e46ec4f3876548273eed004010e3f2ec74d1d84468160f719852851844c4
+      credit: "Common Voice, by Mozilla and its contributors (CC0)"
+    take: ["*/clips/*.mp3"]
+    weight: 0.6
+  orders:
+    download:
+      repository: Picovoice/speech-to-intent-benchmark
+      commit: 47b1ca63afe4f08cb83e1f70fec16764879bd130
+      path: "data/speech/clean"
+      mirror: orders
+      sha256: 9d8564b7d8bbcbe69b7738307a6a5f3bd35158486ad56b1810278c1ba004d539
+      credit: "Spoken orders, by Picovoice (Apache-2.0)"
+    take: ["*.wav"]
+    weight: 0.6
+  wake-words:
+    download:
+      repository: Picovoice/wake-word-benchmark
+      commit: 84919190fb1891bf0936dcb577d9268e467f876f
+      path: "audio"
+      mirror: wake-words
+      sha256: a96cf60fc293ba929a3bf8f54c1becca33f729e6b194016c4cd64709160ba953
+      credit: "Wake words, by Picovoice (Apache-2.0)"
+    take: ["*/*.wav"]
+    weight: 0.4
+
 noises:
   esc10:
     download:

@@ -7,7 +7,7 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.io.atomic import atomic_dir
-from robustfeat.pretrained.training.teacher import HOP, Projection, targets_of
+from robustfeat.pretrained.training.teacher import HOP, Teacher
 
 _PEAK = 16000  # each utterance is stored at this peak, in 16 bits
 
@@ -22,14 +22,14 @@ class SpeechPart:
         )
 
 
-def write_part(folder: Path, utterances: Iterable[Array], projection: Projection) -> None:
+def write_part(folder: Path, utterances: Iterable[Array], teacher: Teacher) -> None:
     """Run the teacher on utterances at 16 kHz."""
     samples, targets = [], []
     for whole in utterances:
         if len(audio := whole[: len(whole) // HOP * HOP]):
             audio = audio - audio.mean()
             samples.append(np.rint(audio * _PEAK / max(np.abs(audio).max(), 1)).astype(np.int16))
-            targets.append(targets_of(audio, projection).astype(np.float16))
+            targets.append(teacher(audio).astype(np.float16))
     with atomic_dir(folder) as staging:
         _save(staging / "samples.npy", samples)
         _save(staging / "targets.npy", targets)

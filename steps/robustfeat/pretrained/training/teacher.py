@@ -1,12 +1,15 @@
 """What the student learns to give: the phonetic part of an encoder's states on clean speech."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.frontend.networks.encoders import load_encoder
+from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
+from robustfeat.dsp.timing import in_pieces
+from robustfeat.frontend.encoders import load_encoder
+from robustfeat.frontend.student_weights import load_network
 from robustfeat.jobs.progress import progress
 from robustfeat.pretrained.training.discriminants import ClassMoments
 from robustfeat.pretrained.training.phone_labels import FrameLabels
@@ -15,6 +18,9 @@ MODEL, LAYERS = "openai/whisper-tiny", (3, 4)
 HOP = 320  # samples from one target to the next; the first is centred on sample 0
 TARGETS = 96
 _RIDGE = 0.05
+_PIECE_ROWS, _OVERLAP_ROWS = 500, 48
+
+Teacher = Callable[[Array], Array]  # from clean samples to their targets
 
 
 class Projection(NamedTuple):
@@ -28,6 +34,19 @@ class Projection(NamedTuple):
 
 def targets_of(samples: Array, projection: Projection) -> Array:
     return (load_encoder(MODEL).states(samples, LAYERS) - projection.mean) @ projection.axes
+
+
+def estimated_targets(samples: Array) -> Array:
+    """`robust2`'s estimate of `targets_of`, for a tenth of the work."""
+    network = load_network(coarse=True)
+    weight, bias = network.weights["targets.weight"], network.weights["targets.bias"]
+    # The padding centres the first pair of frames on sample 0.
+    energies = band_energies(np.pad(samples, ((WINDOW + SHIFT) // 2, WINDOW)))
+
+    def run(first: int, stop: int) -> Array:
+        return network.hidden_states(energies[2 * first : 2 * stop])[: stop - first] @ weight + bias
+
+    return in_pieces(run, len(samples) // HOP, _PIECE_ROWS, _OVERLAP_ROWS)
 
 
 def fit_projection(audio: Mapping[str, Array], labels: Mapping[str, FrameLabels]) -> Projection:

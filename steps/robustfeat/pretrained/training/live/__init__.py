@@ -1,0 +1,1 @@
+"""What training the causal network adds to the training of `robust2`."""
