@@ -10,10 +10,12 @@ if TYPE_CHECKING:
 
     from robustfeat.dsp.arrays import Array
     from robustfeat.frontend.frontend import Frontend
+    from robustfeat.frontend.live_enhancer import LiveEnhancer
     from robustfeat.recogniser.recogniser import Recogniser
 
-__all__ = ["UserError", "enhance", "fit", "load", "load_recogniser"]
+__all__ = ["UserError", "enhance", "enhance_stream", "fit", "load", "load_recogniser"]
 __version__ = "0.3.0"
+
 
 _Path = str | PathLike[str]
 
@@ -112,6 +114,22 @@ def load_recogniser(folder: _Path, *, engine: str = "auto") -> "Recogniser":
     from robustfeat.recogniser.recogniser import Recogniser
 
     return Recogniser(Path(folder), engine)
+
+
+def enhance_stream(
+    rate: int, strength: float | None = None, *, weights: _Path | None = None
+) -> "LiveEnhancer":
+    """Enhance one channel of live audio, with the network of `robust3`.
+
+    `accept(samples)` gives the samples that are ready, and `finish()` gives the rest. Together
+    they have the input's length and timing. `weights` is from `robustfeat train --network robust3`.
+
+    >>> live = robustfeat.enhance_stream(16000)
+    >>> cleaner = live.accept(chunk)
+    """
+    from robustfeat.frontend.live_enhancer import LiveEnhancer
+
+    return LiveEnhancer(rate, strength, _text(weights))
 
 
 def _text(path: _Path | None) -> str | None:

@@ -41,6 +41,12 @@ def test_the_speech_is_none_of_an4_fsdd_speech_commands_or_dev_clean():
         "librispeech/speakers",
         "speechocean762",
     }
+    assert {source.download.mirror for source in SOURCES.more_speech.values()} == {
+        "commonvoice-en",
+        "commonvoice-world",
+        "orders",
+        "wake-words",
+    }
 
 
 def test_no_held_out_noise_is_trained_on():

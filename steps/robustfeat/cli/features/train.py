@@ -1,11 +1,13 @@
-"""Train the network behind robust2 and enhance, or adapt it to your own sounds.
+"""Train the network behind robust2 and enhance, or that of robust3, or adapt one to your sounds.
 
   robustfeat train exp/student
   robustfeat train --adapt --speech data/train --noise factory.wav --room hall.wav exp/adapted
+  robustfeat train --network robust3 --steps 40000 exp/live
 
 The first rebuilds the shipped weights from public data. The second starts from them, and uses
-your speech, which needs no transcripts and should be clean. Either writes DIR/student.npz. After
-an interruption, the same command resumes. It needs the `train` extra. See docs/methods.md.
+your speech, which needs no transcripts and should be clean. Either writes DIR/student.npz. The
+third goes on from robust3's shipped weights, and writes DIR/robust3.npz. After an interruption,
+the same command resumes. It needs the `train` extra. See docs/methods.md.
 """
 
 import argparse
@@ -16,7 +18,13 @@ from pathlib import Path
 
 from robustfeat.cli.options.audio_options import add_overwrite_option
 from robustfeat.errors import UserError
-from robustfeat.pretrained.training.plan import NETWORKS, TEACHERS, STEPS_FROM_SCRATCH, STEPS_TO_ADAPT, Plan
+from robustfeat.pretrained.training.plan import (
+    NETWORKS,
+    STEPS_FROM_SCRATCH,
+    STEPS_TO_ADAPT,
+    TEACHERS,
+    Plan,
+)
 
 log = logging.getLogger(__name__)
 

@@ -58,7 +58,7 @@ def student_features(
 
 
 def _hear(network: Network, count: int, source_rate: int, samples: Waveform) -> tuple[Heard, Array]:
-    pooling = _pooling(min(source_rate / 2, HIGH_HZ), _wide_bands(source_rate))
+    pooling = wide_pooling(min(source_rate / 2, HIGH_HZ), _wide_bands(source_rate))
 
     def run(first: int, stop: int) -> Array:
         energies = band_energies(samples[first * SHIFT : (stop - 1) * SHIFT + WINDOW])
@@ -102,7 +102,7 @@ def _wide_bands(rate: int) -> int:
 
 
 @cache
-def _pooling(highest_hz: float, bands: int) -> Array:
+def wide_pooling(highest_hz: float, bands: int) -> Array:
     """Triangles that sum the network's narrow bands to wide ones, (BANDS, bands)."""
     narrow = np.linspace(hz_to_mel(LOW_HZ), hz_to_mel(HIGH_HZ), BANDS + 2)[1:-1]
     wide, spacing = np.linspace(

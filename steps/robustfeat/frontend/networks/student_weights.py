@@ -9,6 +9,7 @@ import numpy as np
 from robustfeat.dsp.networks.student import Network
 from robustfeat.dsp.networks.student_input import BANDS
 from robustfeat.errors import UserError
+from robustfeat.frontend.live_weights import FORMAT_KEY
 from robustfeat.home import PACKAGE
 from robustfeat.io.arrays import load_arrays
 
@@ -29,6 +30,11 @@ def load_network(path: str | Path | None = None, coarse: bool = False) -> Networ
 @lru_cache(maxsize=4)
 def _read(path: str, modified: int, coarse: bool) -> Network:
     arrays = load_arrays(path)
+    if FORMAT_KEY in arrays:
+        raise UserError(
+            f"{path}: these are robust3's weights, for the step 'live-network'.\n"
+            "Name the student.npz that `robustfeat train` wrote."
+        )
     version = arrays.pop("format", np.array(0)).tolist()
     if isinstance(version, int) and version > FORMAT:
         raise UserError(

@@ -83,10 +83,14 @@ def stored_form(weights: Weights, projection: Projection) -> dict[str, Array]:
 
 def restored(weights: Weights) -> tuple[Student, Projection]:
     """The network and the teacher's projection, from a file that `stored_form` made."""
-    projection = Projection(*(weights[f"teacher.{name}"] for name in Projection._fields))
+    projection = projection_of(weights)
     student = Student(*projection.state_means.shape[::-1])
     load_into(student, weights)
     return student, projection
+
+
+def projection_of(weights: Weights) -> Projection:
+    return Projection(*(weights[f"teacher.{name}"] for name in Projection._fields))
 
 
 def load_into(student: Student, weights: Weights) -> None:

@@ -61,9 +61,7 @@ def speech_parts(
     return [SpeechPart(path) for path in paths]
 
 
-def public_speech(
-    work: Path, plan: Plan, teacher: Teacher
-) -> list[tuple[SpeechPart, float]]:
+def public_speech(work: Path, plan: Plan, teacher: Teacher) -> list[tuple[SpeechPart, float]]:
     """Each part, with its weight."""
     weighted, sources = [], public_sources()
     for name, source in (sources.speech | (sources.more_speech if plan.live else {})).items():

@@ -22,3 +22,4 @@ NO_WEIGHT = 1e-9  # keeps a mean defined before anything is heard
 SILENT = 1e-4  # a frame with less energy, on the 16-bit scale, is digital silence
 FLOOR = 1e-8  # of the mean frame's energy. The empty bands of narrow-band audio lie on it
 LEAST_RELATIVE = 1e-3  # of a band's mean amplitude
+FULL_SCALE = 32768  # the graph's samples are within ±1

@@ -1,0 +1,131 @@
+"""Writing an ONNX graph as arithmetic on arrays, whose first axis is time.
+
+All that the graph remembers from one call to the next is one vector, which starts as zeros.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from onnx import ModelProto, NodeProto, TensorProto, helper, numpy_helper
+
+from robustfeat.dsp.arrays import Array
+
+_OPSET, _IR_VERSION = 17, 8  # ONNX Runtime has had them since 1.13
+_END = 2**62
+
+
+class Value:
+    """An array in the graph. Operators add nodes, and `rows` and `columns` slice it."""
+
+    __array_ufunc__ = None  # so that NumPy leaves `array * value` to us
+
+    def __init__(self, graph: "Graph", name: str) -> None:
+        self.graph, self.name = graph, name
+
+    def op(self, kind: str, *others: "Operand", **attributes: Any) -> "Value":
+        return self.graph.node(kind, self, *others, **attributes)
+
+    def __add__(self, other: "Operand") -> "Value":
+        return self.op("Add", other)
+
+    def __sub__(self, other: "Operand") -> "Value":
+        return self.op("Sub", other)
+
+    def __rsub__(self, other: "Operand") -> "Value":
+        return self.graph.node("Sub", other, self)
+
+    def __mul__(self, other: "Operand") -> "Value":
+        return self.op("Mul", other)
+
+    def __truediv__(self, other: "Operand") -> "Value":
+        return self.op("Div", other)
+
+    def __matmul__(self, other: "Operand") -> "Value":
+        return self.op("MatMul", other)
+
+    def reshape(self, *shape: int) -> "Value":
+        return self.op("Reshape", shape)
+
+    def transpose(self, *axes: int) -> "Value":
+        return self.op("Transpose", perm=axes)
+
+    def sum(self, axis: int) -> "Value":
+        """The axis stays, with a length of 1."""
+        return self.op("ReduceSum", (axis,))
+
+    def rows(self, start: int, stop: int = _END) -> "Value":
+        return self.op("Slice", (start,), (stop,), (0,))
+
+    def columns(self, start: int, stop: int = _END) -> "Value":
+        return self.op("Slice", (start,), (stop,), (-1,))
+
+    def beside(self, *others: "Value") -> "Value":
+        return self.op("Concat", *others, axis=-1)
+
+    def row_numbers(self) -> "Value":
+        """A column of 0, 1, 2 and so on, as long as this array."""
+        count = self.op("Shape", end=1).reshape().op("Cast", to=TensorProto.FLOAT)
+        return self.graph.node("Range", 0, count, 1).reshape(-1, 1)
+
+    def with_past(self, rows: int, width: int) -> "Value":
+        """These rows, after so many of those that earlier calls had here."""
+        extended = self.graph.recall(rows, width).op("Concat", self, axis=0)
+        self.graph.keep(extended.rows(-rows))
+        return extended
+
+    def delayed(self, rows: int, width: int) -> "Value":
+        return self.with_past(rows, width).rows(0, -rows)
+
+    def filtered(self, taps: Array, width: int) -> "Value":
+        """Each column's weighted sum over this row and earlier ones. The last tap is this row's."""
+        image = self.with_past(len(taps) - 1, width).reshape(1, 1, -1, width)
+        return image.op("Conv", taps.reshape(1, 1, -1, 1)).reshape(-1, width)
+
+
+Operand = Value | Array | float | tuple[int, ...]  # a tuple is integers, and the others are floats
+
+
+class Graph:
+    """Its inputs are `samples` and `state`."""
+
+    def __init__(self) -> None:
+        self.samples, self._state = Value(self, "samples"), Value(self, "state")
+        self._nodes: list[NodeProto] = []
+        self._constants: list[TensorProto] = []
+        self._kept: list[Value] = []
+        self._state_size = 0
+
+    def node(self, kind: str, *inputs: Operand, name: str = "", **attributes: Any) -> Value:
+        name = name or f"{kind}_{len(self._nodes)}"
+        self._nodes.append(helper.make_node(kind, [*map(self._name, inputs)], [name], **attributes))
+        return Value(self, name)
+
+    def recall(self, rows: int, width: int) -> Value:
+        """What the `keep` that comes next was given in the last call."""
+        start, self._state_size = self._state_size, self._state_size + rows * width
+        return self._state.rows(start, self._state_size).reshape(rows, width)
+
+    def keep(self, value: Value) -> None:
+        self._kept.append(value.reshape(-1))
+
+    def model(self, name: str, output: Value, shape: Sequence[int | str]) -> ModelProto:
+        """Its outputs are `name` and `next_state`."""
+        self.node("Identity", output, name=name)
+        self.node("Concat", *self._kept, name="next_state", axis=0)
+        state = [self._state_size]
+        shapes = {"samples": ["length"], "state": state, name: shape, "next_state": state}
+        ends = [helper.make_tensor_value_info(n, TensorProto.FLOAT, s) for n, s in shapes.items()]
+        return helper.make_model(
+            helper.make_graph(self._nodes, name, ends[:2], ends[2:], self._constants),
+            opset_imports=[helper.make_opsetid("", _OPSET)],
+            ir_version=_IR_VERSION,
+            producer_name="robustfeat",
+        )
+
+    def _name(self, operand: Operand) -> str:
+        if isinstance(operand, Value):
+            return operand.name
+        array = np.asarray(operand, np.int64 if isinstance(operand, tuple) else np.float32)
+        self._constants.append(numpy_helper.from_array(array, f"constant_{len(self._constants)}"))
+        return self._constants[-1].name

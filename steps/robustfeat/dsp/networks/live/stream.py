@@ -1,0 +1,64 @@
+"""Running a model of `models.py` on audio that comes in pieces of any length."""
+
+import os
+
+import numpy as np
+from onnx import ModelProto
+
+from robustfeat.dsp.arrays import Array, Waveform
+from robustfeat.dsp.networks.live.layout import BLOCK, FULL_SCALE
+from robustfeat.dsp.streams import NOTHING, InFrames, joined
+
+# Importing ONNX Runtime otherwise stores an identifier, and reports its use to Microsoft.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+import onnxruntime
+
+Session = onnxruntime.InferenceSession
+_MOST_BLOCKS = 64  # a call. Attention's work grows with their square
+
+
+def session_of(model: ModelProto) -> Session:
+    """It works in the caller's thread, and any number of streams may share it."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    options.enable_mem_pattern = False  # it would keep a plan for each length of input
+    options.log_severity_level = 4  # errors are raised, and need not be printed too
+    return Session(model.SerializeToString(), options, ["CPUExecutionProvider"])
+
+
+class NetworkStream:
+    """Takes samples on the 16-bit scale, and gives a row for each frame, or else samples."""
+
+    def __init__(self, session: Session) -> None:
+        facts = {name: int(x) for name, x in session.get_modelmeta().custom_metadata_map.items()}
+        self._session, self._block, self._overlap = session, facts["block"], facts["overlap"]
+        self._state = np.zeros(session.get_inputs()[1].shape, np.float32)
+        self._blocks = InFrames(self._run, self._block + self._overlap, self._block)
+        self._taken, self._given = 0, -facts["delay"]
+        self._gives_audio = session.get_outputs()[0].name == "audio"
+        # Each row of the output stands for the samples of one step, and so many more.
+        self._step, self._more = (
+            (1, 0) if self._gives_audio else (self._block // BLOCK, self._overlap)
+        )
+        self._wait = (facts["delay"] - 1) * self._step + self._block + self._overlap - self._more
+        self.lookahead = self._wait / facts["sample_rate"]
+
+    def accept(self, x: Waveform) -> Array:
+        self._taken += len(x)
+        return self._blocks.accept(x)
+
+    def finish(self) -> Array:
+        """Digital silence pushes the last of the audio through."""
+        owed = (self._taken - self._more) // self._step - max(self._given, 0)
+        return self._blocks.accept(np.zeros(self._wait, np.float32))[:owed] if owed > 0 else NOTHING
+
+    def _run(self, samples: Waveform) -> Array:
+        stop = (len(samples) - self._overlap) // self._block * self._block
+        most, pieces = _MOST_BLOCKS * self._block, []
+        for start in range(0, stop, most):
+            piece = samples[start : min(start + most, stop) + self._overlap]
+            inputs = {"samples": np.asarray(piece / FULL_SCALE, np.float32), "state": self._state}
+            output, self._state = self._session.run(None, inputs)
+            pieces.append(output[max(-self._given, 0) :])
+            self._given += len(output)
+        return joined(*pieces) * FULL_SCALE if self._gives_audio else joined(*pieces)

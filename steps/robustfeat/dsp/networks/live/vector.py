@@ -1,0 +1,94 @@
+"""The vector of `robust3`: learnt features, and log cepstra of the speech that the mask uncovers.
+
+The network makes every pause alike. A Gaussian would fit those far better than any speech, and
+Kaldi's flat start would fail. So pauses get back the variation that real ones have, from a fixed
+table of random numbers.
+"""
+
+import json
+import os
+
+import numpy as np
+from onnx import TensorProto
+
+from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.networks.live.graph import Value
+from robustfeat.dsp.networks.live.hearing import Hearing, running_sum
+from robustfeat.dsp.networks.live.layout import BLOCK, DELAY, SILENT
+from robustfeat.dsp.networks.live.trunk import Trunk
+from robustfeat.dsp.networks.student_features import wide_pooling
+from robustfeat.dsp.networks.student_input import BANDS
+from robustfeat.dsp.spectra.cepstrum import dct_basis
+
+LEARNT, CEPSTRA, ACCELERATIONS = 24, 13, 6
+REACH = 3  # frames on each side, for derivatives
+WIDE_BANDS = 20
+_TOP_HZ = 3800
+_LEAST_GAIN = 1e-3
+_FLOOR, _FLOOR_DEVIATION = 0.02, 0.5  # of each band's typical energy in speech; in nats
+_PAUSE_DEVIATION = 0.7  # of a learnt feature, whose deviation within a phone state is 1
+_ONSET_FRAMES, _PRIOR_FRAMES = 2, 100
+_LONG_MEMORY = np.linspace(1 / 400, 1, 400)  # blocks
+_SMOOTHING = np.array([0, 1, 2, 3, 2, 1, 0]) / 9
+_DELTA = np.array([-3, -2, -1, 0, 1, 2, 3]) / 28
+_ACCELERATION = np.array([5, 0, -3, -4, -3, 0, 5]) / 42
+globals().update(
+    {
+        k: np.array(v) if isinstance(v, list) else v
+        for k, v in json.loads(os.environ.get("TUNE", "{}")).items()
+    }
+)
+POOLING = wide_pooling(_TOP_HZ, WIDE_BANDS)  # the telephone band, which every sample rate has
+COLUMNS = LEARNT + 2 * CEPSTRA + ACCELERATIONS
+
+
+def vector(trunk: Trunk, hearing: Hearing) -> Value:
+    """(frames, COLUMNS), which come `DELAY + REACH` frames after the input."""
+    hidden, heard = trunk.hidden(), hearing.heard.delayed(DELAY, 1)
+    speech = _twice(1 - trunk.layer("states", hidden).op("Softmax").columns(0, 1), 1) * heard
+    weight = (speech * speech).reshape(-1, BLOCK, 1)
+    dither = _next_rows(trunk.weights["dither"], speech)
+
+    learnt = _twice(trunk.layer("features", hidden).columns(0, LEARNT), LEARNT)
+    bands = (
+        hearing.energies.delayed(DELAY, BANDS) * trunk.gains().op("Max", _LEAST_GAIN)
+    ) @ POOLING
+    floor = (dither.columns(0, WIDE_BANDS) * _FLOOR_DEVIATION).op("Exp") * _FLOOR
+    logs = (_by_level(bands, weight) / trunk.weights["typical_bands"] + floor).op("Log")
+    cepstra = logs @ dct_basis(WIDE_BANDS, 0, CEPSTRA, 0)
+
+    width = LEARNT + CEPSTRA
+    statics = learnt.beside(cepstra).reshape(-1, BLOCK, width)
+    sums = running_sum((statics * weight).beside(weight), width + 1, _LONG_MEMORY)
+    statics -= sums.columns(0, width) / (sums.columns(width) + _PRIOR_FRAMES)
+    statics = statics.reshape(-1, width)
+    learnt, cepstra = statics.columns(0, LEARNT), statics.columns(LEARNT)
+
+    pause = (1 - speech).delayed(REACH, 1)
+    variation = dither.columns(WIDE_BANDS, WIDE_BANDS + LEARNT) * (pause * pause * _PAUSE_DEVIATION)
+    return (learnt.filtered(_SMOOTHING, LEARNT) + variation).beside(
+        cepstra.delayed(REACH, CEPSTRA),
+        cepstra.filtered(_DELTA, CEPSTRA),
+        cepstra.columns(0, ACCELERATIONS).filtered(_ACCELERATION, ACCELERATIONS),
+    )
+
+
+def _by_level(bands: Value, weight: Value) -> Value:
+    """Relative to the recent speech's energy. Where there has been none, they fade to nothing."""
+    blocks = bands.reshape(-1, BLOCK, WIDE_BANDS)
+    sums = running_sum((blocks.sum(2) * weight).beside(weight), 2)
+    energy, frames = sums.columns(0, 1), sums.columns(1)
+    sure = frames / (frames + _ONSET_FRAMES)
+    return (blocks * (sure * sure * frames / (energy + SILENT))).reshape(-1, WIDE_BANDS)
+
+
+def _twice(rows: Value, width: int) -> Value:
+    return rows.beside(rows).reshape(-1, width)
+
+
+def _next_rows(table: Array, like: Value) -> Value:
+    """As many of the table's rows as `like` has, going round it from one call to the next."""
+    graph = like.graph
+    places = (graph.recall(1, 1) + like.row_numbers() + 1).op("Mod", len(table), fmod=1)
+    graph.keep(places.rows(-1))
+    return graph.node("Gather", table, places.reshape(-1).op("Cast", to=TensorProto.INT64))
