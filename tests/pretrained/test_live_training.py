@@ -28,7 +28,7 @@ def test_the_graph_runs_the_network_that_pytorch_trained():
     built = graph.Graph()
     network = trunk.Trunk(live_weights.load_weights(), hearing.hear(built.samples, 16000))
     both = network.hidden().beside(network.gains().reshape(-1, 128))
-    session = stream.session_of(built.model("both", both, ["rows", 320]))
+    session = stream.session_of(built.model("both", both, ["rows", 320], {}))
     state = np.zeros(session.get_inputs()[1].shape, np.float32)
     rows = session.run(None, {"samples": samples / 32768, "state": state})[0][layout.DELAY // 2 :]
     np.testing.assert_allclose(rows[:, :192], output.hidden[0], atol=0.005)

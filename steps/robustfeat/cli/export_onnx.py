@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.dsp.networks.live.models import enhancer_model, features_model
+    from robustfeat.dsp.networks.live.onnx_file import SIGNATURE
     from robustfeat.frontend.enhancer import check_strength
     from robustfeat.frontend.live_weights import load_weights
     from robustfeat.io.atomic import atomic_file
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> None:
         raise UserError("--strength is for enhance, not for robust3.\nLeave it out.")
 
     def is_ours(file: Path) -> bool:
-        return head(file)[2:14] == b"\x12\x0arobustfeat"  # the field that names the producer
+        return head(file).startswith(SIGNATURE)
 
     check_file(args.target, "a model that robustfeat exported", is_ours, args.overwrite)
     weights = load_weights(args.weights)
@@ -50,4 +51,4 @@ def run(args: argparse.Namespace) -> None:
     else:
         model = enhancer_model(weights, rate, check_strength(args.strength))
     with atomic_file(args.target, "wb") as file:
-        file.write(model.SerializeToString())
+        file.write(model)

@@ -3,15 +3,14 @@
 All that the graph remembers from one call to the next is one vector, which starts as zeros.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-from onnx import ModelProto, NodeProto, TensorProto, helper, numpy_helper
 
 from robustfeat.dsp.arrays import Array
+from robustfeat.dsp.networks.live import onnx_file
+from robustfeat.dsp.networks.live.onnx_file import FLOAT, INT64, Attribute, Shape
 
-_OPSET, _IR_VERSION = 17, 8  # ONNX Runtime has had them since 1.13
 _END = 2**62
 
 
@@ -23,8 +22,8 @@ class Value:
     def __init__(self, graph: "Graph", name: str) -> None:
         self.graph, self.name = graph, name
 
-    def op(self, kind: str, *others: "Operand", **attributes: Any) -> "Value":
-        return self.graph.node(kind, self, *others, **attributes)
+    def op(self, kind: str, *others: "Operand", **attributes: Attribute) -> "Value":
+        return self.graph.node(kind, self, *others, name="", **attributes)
 
     def __add__(self, other: "Operand") -> "Value":
         return self.op("Add", other)
@@ -65,7 +64,7 @@ class Value:
 
     def row_numbers(self) -> "Value":
         """A column of 0, 1, 2 and so on, as long as this array."""
-        count = self.op("Shape", end=1).reshape().op("Cast", to=TensorProto.FLOAT)
+        count = self.op("Shape", end=1).reshape().op("Cast", to=FLOAT)
         return self.graph.node("Range", 0, count, 1).reshape(-1, 1)
 
     def with_past(self, rows: int, width: int) -> "Value":
@@ -91,14 +90,14 @@ class Graph:
 
     def __init__(self) -> None:
         self.samples, self._state = Value(self, "samples"), Value(self, "state")
-        self._nodes: list[NodeProto] = []
-        self._constants: list[TensorProto] = []
+        self._nodes: list[bytes] = []
+        self._constants: list[bytes] = []
         self._kept: list[Value] = []
         self._state_size = 0
 
-    def node(self, kind: str, *inputs: Operand, name: str = "", **attributes: Any) -> Value:
+    def node(self, kind: str, *inputs: Operand, name: str = "", **attributes: Attribute) -> Value:
         name = name or f"{kind}_{len(self._nodes)}"
-        self._nodes.append(helper.make_node(kind, [*map(self._name, inputs)], [name], **attributes))
+        self._nodes.append(onnx_file.node(kind, [*map(self._name, inputs)], name, attributes))
         return Value(self, name)
 
     def recall(self, rows: int, width: int) -> Value:
@@ -109,23 +108,19 @@ class Graph:
     def keep(self, value: Value) -> None:
         self._kept.append(value.reshape(-1))
 
-    def model(self, name: str, output: Value, shape: Sequence[int | str]) -> ModelProto:
-        """Its outputs are `name` and `next_state`."""
+    def model(self, name: str, output: Value, shape: Shape, metadata: Mapping[str, int]) -> bytes:
+        """A file's content. Its outputs are `name` and `next_state`."""
         self.node("Identity", output, name=name)
         self.node("Concat", *self._kept, name="next_state", axis=0)
-        state = [self._state_size]
-        shapes = {"samples": ["length"], "state": state, name: shape, "next_state": state}
-        ends = [helper.make_tensor_value_info(n, TensorProto.FLOAT, s) for n, s in shapes.items()]
-        return helper.make_model(
-            helper.make_graph(self._nodes, name, ends[:2], ends[2:], self._constants),
-            opset_imports=[helper.make_opsetid("", _OPSET)],
-            ir_version=_IR_VERSION,
-            producer_name="robustfeat",
-        )
+        inputs: dict[str, Shape] = {"samples": ["length"], "state": [self._state_size]}
+        outputs = {name: shape, "next_state": [self._state_size]}
+        return onnx_file.model(self._nodes, self._constants, inputs, outputs, metadata)
 
     def _name(self, operand: Operand) -> str:
         if isinstance(operand, Value):
             return operand.name
-        array = np.asarray(operand, np.int64 if isinstance(operand, tuple) else np.float32)
-        self._constants.append(numpy_helper.from_array(array, f"constant_{len(self._constants)}"))
-        return self._constants[-1].name
+        name, element = f"constant_{len(self._constants)}", FLOAT
+        if isinstance(operand, tuple):
+            element = INT64
+        self._constants.append(onnx_file.constant(name, np.asarray(operand), element))
+        return name

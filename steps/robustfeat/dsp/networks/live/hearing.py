@@ -6,7 +6,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from onnx import TensorProto
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.live.graph import Value
@@ -19,6 +18,7 @@ from robustfeat.dsp.networks.live.layout import (
     NO_WEIGHT,
     SILENT,
 )
+from robustfeat.dsp.networks.live.onnx_file import FLOAT
 from robustfeat.dsp.networks.student_input import BANDS, HIGH_HZ, LOW_HZ, RATE, WINDOW
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING
 from robustfeat.dsp.spectra.mel import mel_filters
@@ -44,7 +44,7 @@ def hear(samples: Value, rate: int) -> Hearing:
 
     blocks = energies.reshape(-1, BLOCK, BANDS)
     totals = blocks.sum(2)
-    heard = totals.op("Greater", SILENT).op("Cast", to=TensorProto.FLOAT)
+    heard = totals.op("Greater", SILENT).op("Cast", to=FLOAT)
     counts = running_sum(heard, 1) + NO_WEIGHT
 
     def mean(x: Value, width: int) -> Value:
@@ -84,12 +84,14 @@ def _analysis(length: int, rate: int) -> tuple[Array, Array]:
     used = filters.any(axis=1) & (hz < rate / 2)
     hz, filters = hz[used], filters[used]
     places = (np.arange(length)[:, None] - (length - 1) / 2) * RATE / rate + (WINDOW - 1) / 2
-    window, later = (
-        np.sin(np.pi * np.clip((places + n) / (WINDOW - 1), 0, 1)) ** 2 for n in (0, 1)
-    )
+    window, later = _hanning(places), _hanning(places + 1)
     turn = -2j * np.pi * hz / RATE
     matrix = (window - _PREEMPHASIS * later * np.exp(turn)) * np.exp(turn * places)
     matrix *= FULL_SCALE * RATE / rate
     if rate < RATE:
         matrix *= np.sin(np.pi / 2 * np.minimum((rate / 2 - hz) / _ROLL_OFF_HZ, 1)) ** 2
     return np.hstack([matrix.real, matrix.imag]), filters
+
+
+def _hanning(places: Array) -> Array:
+    return (1 - np.cos(2 * np.pi * np.clip(places / (WINDOW - 1), 0, 1))) / 2

@@ -6,8 +6,6 @@ call starts. The output lags by `delay` rows or samples, so a stream drops that 
 
 from collections.abc import Mapping
 
-from onnx import ModelProto, helper
-
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.live import synthesis, vector
 from robustfeat.dsp.networks.live.graph import Graph
@@ -19,31 +17,29 @@ from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING
 _FORMAT = 1
 
 
-def features_model(weights: Mapping[str, Array], rate: int) -> ModelProto:
+def features_model(weights: Mapping[str, Array], rate: int) -> bytes:
     graph = Graph()
     hearing = hear(graph.samples, rate)
     rows = vector.vector(Trunk(weights, hearing), hearing)
-    model = graph.model("features", rows, ["frames", vector.COLUMNS])
-    return _described(model, rate, DELAY + vector.REACH)
+    facts = _facts(rate, DELAY + vector.REACH)
+    return graph.model("features", rows, ["frames", vector.COLUMNS], facts)
 
 
-def enhancer_model(weights: Mapping[str, Array], rate: int, strength: float) -> ModelProto:
+def enhancer_model(weights: Mapping[str, Array], rate: int, strength: float) -> bytes:
     graph = Graph()
     hearing = hear(graph.samples, rate)
     gains = Trunk(weights, hearing).gains()
     audio = synthesis.filtered(graph.samples, rate, hearing, gains, strength)
-    model = graph.model("audio", audio, ["audio_length"])
-    return _described(model, rate, synthesis.delay_in_samples(rate))
+    facts = _facts(rate, synthesis.delay_in_samples(rate))
+    return graph.model("audio", audio, ["audio_length"], facts)
 
 
-def _described(model: ModelProto, rate: int, delay: int) -> ModelProto:
+def _facts(rate: int, delay: int) -> dict[str, int]:
     length, shift = DEFAULT_FRAMING.length(rate), DEFAULT_FRAMING.shift(rate)
-    facts = {
+    return {
         "format": _FORMAT,
         "sample_rate": rate,
         "block": BLOCK * shift,
         "overlap": length - shift,
         "delay": delay,
     }
-    helper.set_model_props(model, {name: str(value) for name, value in facts.items()})
-    return model

@@ -3,7 +3,6 @@
 import os
 
 import numpy as np
-from onnx import ModelProto
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.live.layout import BLOCK, FULL_SCALE
@@ -17,13 +16,13 @@ Session = onnxruntime.InferenceSession
 _MOST_BLOCKS = 64  # a call. Attention's work grows with their square
 
 
-def session_of(model: ModelProto) -> Session:
+def session_of(model: bytes) -> Session:
     """It works in the caller's thread, and any number of streams may share it."""
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
     options.enable_mem_pattern = False  # it would keep a plan for each length of input
     options.log_severity_level = 4  # errors are raised, and need not be printed too
-    return Session(model.SerializeToString(), options, ["CPUExecutionProvider"])
+    return Session(model, options, ["CPUExecutionProvider"])
 
 
 class NetworkStream:

@@ -5,16 +5,13 @@ Kaldi's flat start would fail. So pauses get back the variation that real ones h
 table of random numbers.
 """
 
-import json
-import os
-
 import numpy as np
-from onnx import TensorProto
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.live.graph import Value
 from robustfeat.dsp.networks.live.hearing import Hearing, running_sum
 from robustfeat.dsp.networks.live.layout import BLOCK, DELAY, SILENT
+from robustfeat.dsp.networks.live.onnx_file import INT64
 from robustfeat.dsp.networks.live.trunk import Trunk
 from robustfeat.dsp.networks.student_features import wide_pooling
 from robustfeat.dsp.networks.student_input import BANDS
@@ -32,12 +29,6 @@ _LONG_MEMORY = np.linspace(1 / 400, 1, 400)  # blocks
 _SMOOTHING = np.array([0, 1, 2, 3, 2, 1, 0]) / 9
 _DELTA = np.array([-3, -2, -1, 0, 1, 2, 3]) / 28
 _ACCELERATION = np.array([5, 0, -3, -4, -3, 0, 5]) / 42
-globals().update(
-    {
-        k: np.array(v) if isinstance(v, list) else v
-        for k, v in json.loads(os.environ.get("TUNE", "{}")).items()
-    }
-)
 POOLING = wide_pooling(_TOP_HZ, WIDE_BANDS)  # the telephone band, which every sample rate has
 COLUMNS = LEARNT + 2 * CEPSTRA + ACCELERATIONS
 
@@ -91,4 +82,4 @@ def _next_rows(table: Array, like: Value) -> Value:
     graph = like.graph
     places = (graph.recall(1, 1) + like.row_numbers() + 1).op("Mod", len(table), fmod=1)
     graph.keep(places.rows(-1))
-    return graph.node("Gather", table, places.reshape(-1).op("Cast", to=TensorProto.INT64))
+    return graph.node("Gather", table, places.reshape(-1).op("Cast", to=INT64))
