@@ -24,6 +24,7 @@ _TOP_HZ = 3800
 _LEAST_GAIN = 1e-3
 _FLOOR, _FLOOR_DEVIATION = 0.02, 0.5  # of each band's typical energy in speech; in nats
 _PAUSE_DEVIATION = 0.7  # of a learnt feature, whose deviation within a phone state is 1
+_FAINT_SPEECH = 0.1  # where speech is less likely than this, the bands fade
 _ONSET_FRAMES, _PRIOR_FRAMES = 2, 100
 _LONG_MEMORY = np.linspace(1 / 400, 1, 400)  # blocks
 _SMOOTHING = np.array([0, 1, 2, 3, 2, 1, 0]) / 9
@@ -36,24 +37,20 @@ COLUMNS = LEARNT + 2 * CEPSTRA + ACCELERATIONS
 def vector(trunk: Trunk, hearing: Hearing) -> Value:
     """(frames, COLUMNS), which come `DELAY + REACH` frames after the input."""
     hidden, heard = trunk.hidden(), hearing.heard.delayed(DELAY, 1)
-    speech = _twice(1 - trunk.layer("states", hidden).op("Softmax").columns(0, 1), 1) * heard
-    weight = (speech * speech).reshape(-1, BLOCK, 1)
+    speech = _twice(trunk.layer("states", hidden).op("Softmax").columns(1).sum(1), 1) * heard
+    weight = speech.op("Pow", 4).reshape(-1, BLOCK, 1)  # in means: only sure speech counts
     dither = _next_rows(trunk.weights["dither"], speech)
 
+    # A mean comes off the speech alone, so a pause is the same before any speech as after it.
     learnt = _twice(trunk.layer("features", hidden).columns(0, LEARNT), LEARNT)
-    bands = (
-        hearing.energies.delayed(DELAY, BANDS) * trunk.gains().op("Max", _LEAST_GAIN)
-    ) @ POOLING
-    floor = (dither.columns(0, WIDE_BANDS) * _FLOOR_DEVIATION).op("Exp") * _FLOOR
-    logs = (_by_level(bands, weight) / trunk.weights["typical_bands"] + floor).op("Log")
-    cepstra = logs @ dct_basis(WIDE_BANDS, 0, CEPSTRA, 0)
+    learnt = _less_mean(learnt, LEARNT, weight, speech)
 
-    width = LEARNT + CEPSTRA
-    statics = learnt.beside(cepstra).reshape(-1, BLOCK, width)
-    sums = running_sum((statics * weight).beside(weight), width + 1, _LONG_MEMORY)
-    statics -= sums.columns(0, width) / (sums.columns(width) + _PRIOR_FRAMES)
-    statics = statics.reshape(-1, width)
-    learnt, cepstra = statics.columns(0, LEARNT), statics.columns(LEARNT)
+    gains = trunk.gains().op("Max", _LEAST_GAIN) * (speech / (speech + _FAINT_SPEECH))
+    bands = (hearing.energies.delayed(DELAY, BANDS) * gains) @ POOLING
+    bands = _by_level(bands, weight) / trunk.weights["typical_bands"]
+    floored = bands + (dither.columns(0, WIDE_BANDS) * _FLOOR_DEVIATION).op("Exp") * _FLOOR
+    logs = _less_mean(floored.op("Log"), WIDE_BANDS, weight, bands / floored)
+    cepstra = logs @ dct_basis(WIDE_BANDS, 0, CEPSTRA, 0)
 
     pause = (1 - speech).delayed(REACH, 1)
     variation = dither.columns(WIDE_BANDS, WIDE_BANDS + LEARNT) * (pause * pause * _PAUSE_DEVIATION)
@@ -64,12 +61,20 @@ def vector(trunk: Trunk, hearing: Hearing) -> Value:
     )
 
 
+def _less_mean(rows: Value, width: int, weight: Value, share: Value) -> Value:
+    """Less a share of the speech's running mean, which starts from 0 and moves as speech comes."""
+    blocks = rows.reshape(-1, BLOCK, width)
+    sums = running_sum((blocks * weight).beside(weight), width + 1, _LONG_MEMORY)
+    mean = sums.columns(0, width) / (sums.columns(width) + _PRIOR_FRAMES)
+    return rows - mean.op("Tile", (1, BLOCK, 1)).reshape(-1, width) * share
+
+
 def _by_level(bands: Value, weight: Value) -> Value:
     """Relative to the recent speech's energy. Where there has been none, they fade to nothing."""
     blocks = bands.reshape(-1, BLOCK, WIDE_BANDS)
     sums = running_sum((blocks.sum(2) * weight).beside(weight), 2)
     energy, frames = sums.columns(0, 1), sums.columns(1)
-    sure = frames / (frames + _ONSET_FRAMES)
+    sure = frames * frames / (frames * frames + _ONSET_FRAMES**2)
     return (blocks * (sure * sure * frames / (energy + SILENT))).reshape(-1, WIDE_BANDS)
 
 
