@@ -1,4 +1,4 @@
-# The front end to start with. Its weights come with the package. See docs/methods/pretrained.md.
+# The front end to start with. Its weights come with the package. See docs/methods.md.
 format: 1
 
 robust2:

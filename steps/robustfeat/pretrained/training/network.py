@@ -52,7 +52,8 @@ class Attention(nn.Module):  # type: ignore[misc]
 
     def forward(self, x: Tensor, visible: Tensor | None = None) -> Tensor:
         parts = self.compare(normalised(x)).unflatten(-1, (3, HEADS, HEAD_SIZE))
-        gathered = functional.scaled_dot_product_attention(*parts.permute(2, 0, 3, 1, 4), visible)
+        queries, keys, values = parts.permute(2, 0, 3, 1, 4)
+        gathered = functional.scaled_dot_product_attention(queries, keys, values, visible)
         return x + self.shrink(gathered.transpose(1, 2).flatten(2))
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-import robustfeat
 from robustfeat.dsp.arrays import Array
 from robustfeat.engines.config import ModelConfig
 from robustfeat.engines.datatypes import Alignment
 from robustfeat.engines.embedded.embedded_engine import EmbeddedEngine
 from robustfeat.engines.graphs.lang import prepare_lang
 from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
-from robustfeat.frontend.networks.encoders import RATE
+from robustfeat.frontend.encoders import RATE
+from robustfeat.frontend.request import Request
 from robustfeat.io.audio import FULL_SCALE
 
 _MODEL = ModelConfig(units="phones", gaussians=6, silence_gaussians=8, iterations=20)
@@ -32,7 +32,7 @@ def label_frames(
     audio: Mapping[str, Array], text: Mapping[str, list[str]], lexicon: Lexicon
 ) -> dict[str, FrameLabels]:
     """Audio is on the 16-bit scale, at 16 kHz. An utterance that cannot be aligned is left out."""
-    frontend, engine = robustfeat.load("cmvn"), EmbeddedEngine()
+    frontend, engine = Request("cmvn").frontend(), EmbeddedEngine()
     feats = {utt: frontend(samples / FULL_SCALE, RATE) for utt, samples in audio.items()}
     shorter_half = sorted(feats, key=lambda utt: len(feats[utt]))[: (len(feats) + 1) // 2]
     words = sorted({word for words in text.values() for word in words})

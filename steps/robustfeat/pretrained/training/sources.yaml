@@ -123,7 +123,7 @@ noises:
       path: "data/resources/sounds"
       mirror: blanket
       sha256: 09702704981df26c75b3be257c03e32899516a63f3b94d141a402fbb68df8063
-      credit: "The sounds of Blanket (CC0, CC BY or public domain; see docs/model-card.md)"
+      credit: "The sounds of Blanket (CC0, CC BY or public domain; see docs/methods.md)"
     take: [birds.ogg, boat.ogg, city.ogg, coffee-shop.ogg, fireplace.ogg, rain.ogg, storm.ogg,
       summer-night.ogg, train.ogg, waves.ogg, wind.ogg]
   berlin:

@@ -1,18 +1,20 @@
 """Running a model of `models.py` on audio that comes in pieces of any length."""
 
 import os
+from typing import TypeAlias
 
 import numpy as np
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.live.layout import BLOCK, FULL_SCALE
-from robustfeat.dsp.streams import NOTHING, InFrames, joined
+from robustfeat.dsp.spectra.live_framing import InFrames
+from robustfeat.dsp.streams import NOTHING, joined
 
 # Importing ONNX Runtime otherwise stores an identifier, and reports its use to Microsoft.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 import onnxruntime
 
-Session = onnxruntime.InferenceSession
+Session: TypeAlias = onnxruntime.InferenceSession
 _MOST_BLOCKS = 64  # a call. Attention's work grows with their square
 
 
