@@ -10,7 +10,7 @@ import numpy as np
 from robustfeat.dsp.arrays import Array
 
 FLOAT, INT64 = 1, 7  # types of element
-_OPSET, _IR_VERSION = 17, 8  # ONNX Runtime has had them since 1.13
+_OPSET, _IR_VERSION = 17, 8
 _INT, _INTS = 2, 7  # types of attribute
 
 Shape = Sequence[int | str]  # a name stands for a length that varies
@@ -44,7 +44,8 @@ def node(kind: str, inputs: list[str], output: str, attributes: Mapping[str, Att
         return _field(1, name) + _field(8, *value) + _field(20, _INTS)
 
     settings = (attribute(*each) for each in attributes.items())
-    return _field(1, *inputs) + _field(2, output) + _field(4, kind) + _field(5, *settings)
+    names = _field(1, *inputs) + _field(2, output) + _field(3, output)
+    return names + _field(4, kind) + _field(5, *settings)
 
 
 def constant(name: str, array: Array, element: int) -> bytes:
