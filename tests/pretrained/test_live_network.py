@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import soundfile
 import soxr
 
 import robustfeat
@@ -98,11 +99,13 @@ def test_a_strength_of_0_gives_the_samples_back(rate):
     assert same.dtype == np.int16 and np.array_equal(same, samples)
 
 
-def test_the_enhancer_takes_noise_out_and_leaves_digital_silence():
-    clean = speech(takes=2)
+def test_the_enhancer_takes_noise_out_and_leaves_clean_speech_and_digital_silence(mirror):
+    files = sorted((mirror / "an4/wav/an4_clstk/fash").glob("*"))[:3]
+    clean = np.concatenate([soundfile.read(path, dtype="float32")[0] for path in files])
+    assert np.std(streamed(robustfeat.enhance_stream(16000), clean) - clean) < 0.1 * clean.std()
     noise = np.random.default_rng(0).standard_normal(len(clean), np.float32) * clean.std() / 2
     cleaner = streamed(robustfeat.enhance_stream(16000), np.pad(clean + noise, 4000))
-    assert np.std(cleaner[4000:-4000] - clean) < 0.7 * noise.std()
+    assert np.std(cleaner[4000:-4000] - clean) < 0.6 * noise.std()
     assert not cleaner[:3500].any() and not cleaner[-3500:].any()
 
 
