@@ -2,6 +2,7 @@
 
   robustfeat enhance noisy.wav cleaner.wav
   sox noisy.sph -t wav - | robustfeat enhance - - | ...
+  arecord -f S16_LE -r 16000 -t raw | robustfeat enhance --raw 16000 - - | ...
   robustfeat enhance --nj 8 data/test data/test_enhanced
   robustfeat enhance --nj 8 recordings cleaner
 
@@ -9,6 +10,9 @@ IN and OUT are two audio files, either of which may be -, two data directories, 
 output has the input's rate, channels, length and timing, in 16 bits. A folder keeps its tree and
 its formats, and a second run goes on where the first stopped. OUT may be IN. A recogniser that was
 trained on noisy speech may get worse: measure before you rely on this.
+
+With - for both, or with --raw, it writes as it reads, at most 0.24 s behind. It then uses the
+causal network of robust3, so the samples differ from those that a file gets.
 """
 
 import argparse
@@ -34,6 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="from 0, which changes nothing, to 2; it scales the attenuation in dB (default: 1)",
     )
     parser.add_argument("--weights", metavar="FILE", help="what `robustfeat train` wrote")
+    parser.add_argument(
+        "--raw", type=int, metavar="RATE", help="IN and OUT are bare 16-bit samples of one channel"
+    )
     add_overwrite_option(parser)
     add_job_options(parser, nj=1)
     add_audio_options(parser, channels="all")
@@ -41,11 +48,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from robustfeat.dropin.enhance_file import Enhancement, enhance_file
-    from robustfeat.frontend.networks.enhancer import check_strength
+    from robustfeat.dropin.enhance_live import enhance_pipe, enhance_raw
+    from robustfeat.frontend.enhancer import check_strength
 
     weights = args.weights and os.path.abspath(args.weights)
     how = Enhancement(check_strength(args.strength), weights, audio_options(args))
-    if args.source == "-" or not os.path.isdir(args.source):
+    if args.raw is not None:
+        enhance_raw(args.source, args.target, args.raw, how, args.overwrite)
+    elif args.source == args.target == "-":
+        enhance_pipe(how)
+    elif args.source == "-" or not os.path.isdir(args.source):
         enhance_file(args.source, args.target, how, args.overwrite)
     elif args.target == "-":
         raise UserError(f"{args.source} is a folder.\nName a folder for OUT, not -.")
