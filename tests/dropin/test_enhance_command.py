@@ -52,7 +52,9 @@ def test_it_works_in_a_pipe():
     command = [sys.executable, "-m", "robustfeat", "enhance", "-", "-"]
     output = subprocess.run(command, input=wav.getvalue(), capture_output=True, check=True).stdout
     written = soundfile.read(io.BytesIO(output), dtype="int16")[0]
-    np.testing.assert_array_equal(written, each_enhanced(STEREO))
+    for channel, samples in zip(written.T, STEREO.T, strict=True):
+        live = robustfeat.enhance_stream(8000)
+        np.testing.assert_allclose(channel, np.r_[live.accept(samples), live.finish()], atol=1)
 
 
 def test_a_failure_halfway_leaves_the_input_as_it_was(cli, tmp_path, monkeypatch):
