@@ -85,7 +85,7 @@ def test_digital_silence_changes_no_other_frame(name):
     speech, zeros = speechlike(99)[0], np.zeros(4000, np.int16)
     padded = np.concatenate([zeros, speech[:1000], zeros[:80], speech[1000:], zeros])
     plain, feats = frontend(speech, 8000), frontend(padded, 8000)
-    if name.endswith("-online"):  # tests/frontend/test_live.py has what they make of it
+    if name.endswith("-online") or name == "robust3":  # their own tests have what they make of it
         assert frontend.heard(Utterance(padded.astype(np.float32), 8000))[1] is None
         return
     if name in AS_IN_KALDI:
