@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -74,6 +75,14 @@ def test_streams_in_several_threads_do_not_affect_each_other():
     with ThreadPoolExecutor(3) as pool:
         for rows, samples in zip(pool.map(run, recordings), recordings, strict=True):
             np.testing.assert_array_equal(rows, run(samples))
+
+
+def test_a_streams_state_is_freed_without_a_search_for_garbage():
+    stream = live_weights.network_stream(None, 16000)
+    stream.accept(speech())
+    held = weakref.ref(stream)
+    del stream
+    assert held() is None
 
 
 def test_a_column_means_the_same_at_every_rate_and_level():

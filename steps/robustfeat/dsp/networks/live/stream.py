@@ -7,7 +7,6 @@ import numpy as np
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.networks.live.layout import BLOCK, FULL_SCALE
-from robustfeat.dsp.spectra.live_framing import InFrames
 from robustfeat.dsp.streams import NOTHING, joined
 
 # Importing ONNX Runtime otherwise stores an identifier, and reports its use to Microsoft.
@@ -34,7 +33,7 @@ class NetworkStream:
         facts = {name: int(x) for name, x in session.get_modelmeta().custom_metadata_map.items()}
         self._session, self._block, self._overlap = session, facts["block"], facts["overlap"]
         self._state = np.zeros(session.get_inputs()[1].shape, np.float32)
-        self._blocks = InFrames(self._run, self._block + self._overlap, self._block)
+        self._held: Waveform = NOTHING  # samples from the next block on
         self._taken, self._given = 0, -facts["delay"]
         self._gives_audio = session.get_outputs()[0].name == "audio"
         # Each row of the output stands for the samples of one step, and so many more.
@@ -46,16 +45,18 @@ class NetworkStream:
 
     def accept(self, x: Waveform) -> Array:
         self._taken += len(x)
-        return self._blocks.accept(x)
+        return self._run(x)
 
     def finish(self) -> Array:
         """Digital silence pushes the last of the audio through."""
         owed = (self._taken - self._more) // self._step - max(self._given, 0)
-        return self._blocks.accept(np.zeros(self._wait, np.float32))[:owed] if owed > 0 else NOTHING
+        return self._run(np.zeros(self._wait, np.float32))[:owed] if owed > 0 else NOTHING
 
-    def _run(self, samples: Waveform) -> Array:
-        stop = (len(samples) - self._overlap) // self._block * self._block
-        most, pieces = _MOST_BLOCKS * self._block, []
+    def _run(self, x: Waveform) -> Array:
+        samples = joined(self._held, x)
+        stop = max(len(samples) - self._overlap, 0) // self._block * self._block
+        self._held = samples[stop:].copy()
+        most, pieces = _MOST_BLOCKS * self._block, [NOTHING]
         for start in range(0, stop, most):
             piece = samples[start : min(start + most, stop) + self._overlap]
             inputs = {"samples": np.asarray(piece / FULL_SCALE, np.float32), "state": self._state}
