@@ -77,6 +77,7 @@ def test_no_held_out_sentence_is_trained_on(mirror):
         return {" ".join(words) for path in files for words in read_transcripts(path).values()}
 
     trained = sentences({path.parent for path in files_of("librispeech-mini", mirror)})
-    root = mirror / "librispeech/dev-clean"
+    if not (root := mirror / "librispeech/dev-clean").is_dir():
+        pytest.skip("needs dev-clean in the mirror")
     held_out = sentences(root / Path(*chapter.split("-")) for chapter in held_out_chapters())
     assert len(trained) > 1000 and len(held_out) > 300 and not trained & held_out

@@ -26,7 +26,7 @@ COMMANDS = {
         "enhance": "take noise and reverberation out of audio",
         "reliability": "each frame's weight, for compute-cmvn-stats",
         "fit": "learn a system's state from clean speech",
-        "train": "train or adapt the networks behind robust2, robust3 and enhance",
+        "train": "train or adapt the networks of robust2, robust3 and enhance",
         "export-onnx": "robust3 or the live enhancer, for ONNX Runtime",
         "systems": "list the systems, or print one in full",
         "plot": "draw what a system or the enhancer makes of a file",
