@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from robustfeat.dsp.arrays import Array
     from robustfeat.frontend.frontend import Frontend
-    from robustfeat.frontend.live_enhancer import LiveEnhancer
+    from robustfeat.frontend.networks.live_enhancer import LiveEnhancer
     from robustfeat.recogniser.recogniser import Recogniser
 
 __all__ = ["UserError", "enhance", "enhance_stream", "fit", "load", "load_recogniser"]
@@ -127,7 +127,7 @@ def enhance_stream(
     >>> live = robustfeat.enhance_stream(16000)
     >>> cleaner = live.accept(chunk)
     """
-    from robustfeat.frontend.live_enhancer import LiveEnhancer
+    from robustfeat.frontend.networks.live_enhancer import LiveEnhancer
 
     return LiveEnhancer(rate, strength, _text(weights))
 

@@ -9,7 +9,7 @@ import soundfile
 
 import robustfeat
 from robustfeat.cli.main import main
-from robustfeat.frontend import student_weights
+from robustfeat.frontend.networks import student_weights
 from robustfeat.io.audio import wav_header
 from speechlike import speechlike
 

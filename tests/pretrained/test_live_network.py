@@ -13,7 +13,7 @@ import soxr
 
 import robustfeat
 from robustfeat import UserError
-from robustfeat.frontend import live_weights, student_weights
+from robustfeat.frontend.networks import live_weights, student_weights
 from robustfeat.io.arrays import load_arrays, save_arrays
 from speechlike import speechlike
 

@@ -6,7 +6,7 @@ import pytest
 import robustfeat
 from robustfeat.dsp.networks.live import graph, hearing, layout, stream, trunk
 from robustfeat.dsp.networks.student_input import band_energies
-from robustfeat.frontend import live_weights, student_weights
+from robustfeat.frontend.networks import live_weights, student_weights
 from speechlike import speechlike, write_data_dir
 
 torch = pytest.importorskip("torch", reason="needs PyTorch: pip install '.[train]'")

@@ -15,15 +15,15 @@ import numpy as np
 from robustfeat.dropin.enhance_file import Enhancement, enhance_file
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
-from robustfeat.frontend.enhancer import check_strength
-from robustfeat.frontend.live_weights import FORMAT_KEY, network_stream
+from robustfeat.frontend.networks.enhancer import check_strength
+from robustfeat.frontend.networks.live_weights import FORMAT_KEY, network_stream
 from robustfeat.io.arrays import load_arrays
 from robustfeat.io.audio import to_pcm, wav_header
-from robustfeat.io.headers import Layout, read_layout
-from robustfeat.io.limits import MAX_RATE, MIN_RATE, check_format
+from robustfeat.io.files.streams import BLOCK_BYTES, display_name, open_input, open_output
+from robustfeat.io.formats.headers import Layout, read_layout
+from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE, check_format
 from robustfeat.io.overwrite import check_file
 from robustfeat.io.recording import Recording
-from robustfeat.io.streams import BLOCK_BYTES, display_name, open_input, open_output
 
 log = logging.getLogger(__name__)
 

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from robustfeat.dropin.enhance_file import Enhancement, enhance_file
     from robustfeat.dropin.enhance_live import enhance_pipe, enhance_raw
-    from robustfeat.frontend.enhancer import check_strength
+    from robustfeat.frontend.networks.enhancer import check_strength
 
     weights = args.weights and os.path.abspath(args.weights)
     how = Enhancement(check_strength(args.strength), weights, audio_options(args))

@@ -9,7 +9,7 @@ import numpy as np
 from robustfeat.dsp.networks.student import Network
 from robustfeat.dsp.networks.student_input import BANDS
 from robustfeat.errors import UserError
-from robustfeat.frontend.live_weights import FORMAT_KEY
+from robustfeat.frontend.networks.live_weights import FORMAT_KEY
 from robustfeat.home import PACKAGE
 from robustfeat.io.arrays import load_arrays
 

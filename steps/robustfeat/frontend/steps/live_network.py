@@ -4,7 +4,7 @@ from pathlib import Path
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.streams import Stream, whole
-from robustfeat.frontend.live_weights import SHIPPED, network_stream
+from robustfeat.frontend.networks.live_weights import SHIPPED, network_stream
 from robustfeat.frontend.step import Context, Domain, Step
 
 

@@ -13,8 +13,8 @@ from robustfeat.engines.datatypes import Alignment
 from robustfeat.engines.embedded.embedded_engine import EmbeddedEngine
 from robustfeat.engines.graphs.lang import prepare_lang
 from robustfeat.engines.graphs.lexicon import SILENCE, Lexicon
-from robustfeat.frontend.encoders import RATE
-from robustfeat.frontend.request import Request
+from robustfeat.frontend.lists.request import Request
+from robustfeat.frontend.networks.encoders import RATE
 from robustfeat.io.audio import FULL_SCALE
 
 _MODEL = ModelConfig(units="phones", gaussians=6, silence_gaussians=8, iterations=20)

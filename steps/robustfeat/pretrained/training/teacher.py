@@ -8,8 +8,8 @@ import numpy as np
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
 from robustfeat.dsp.timing import in_pieces
-from robustfeat.frontend.encoders import load_encoder
-from robustfeat.frontend.student_weights import load_network
+from robustfeat.frontend.networks.encoders import load_encoder
+from robustfeat.frontend.networks.student_weights import load_network
 from robustfeat.jobs.progress import progress
 from robustfeat.pretrained.training.discriminants import ClassMoments
 from robustfeat.pretrained.training.phone_labels import FrameLabels

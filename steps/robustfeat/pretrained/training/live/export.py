@@ -8,8 +8,8 @@ import torch
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.live.vector import POOLING, WIDE_BANDS
-from robustfeat.frontend.live_weights import FORMAT, FORMAT_KEY, load_weights
-from robustfeat.frontend.student_weights import load_network
+from robustfeat.frontend.networks.live_weights import FORMAT, FORMAT_KEY, load_weights
+from robustfeat.frontend.networks.student_weights import load_network
 from robustfeat.io.arrays import holds_arrays
 from robustfeat.pretrained.training import export
 from robustfeat.pretrained.training.discriminants import ClassMoments

@@ -12,7 +12,7 @@ samples of the output, and feed zeros at the end to get the last ones.
 import argparse
 from pathlib import Path
 
-from robustfeat.cli.audio_options import add_overwrite_option
+from robustfeat.cli.options.audio_options import add_overwrite_option
 from robustfeat.errors import UserError
 
 
@@ -30,10 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from robustfeat.dsp.networks.live.models import enhancer_model, features_model
     from robustfeat.dsp.networks.live.onnx_file import SIGNATURE
-    from robustfeat.frontend.enhancer import check_strength
-    from robustfeat.frontend.live_weights import load_weights
+    from robustfeat.frontend.networks.enhancer import check_strength
+    from robustfeat.frontend.networks.live_weights import load_weights
     from robustfeat.io.atomic import atomic_file
-    from robustfeat.io.limits import MAX_RATE, MIN_RATE
+    from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
     from robustfeat.io.overwrite import check_file, head
 
     if not MIN_RATE <= (rate := args.sample_rate) <= MAX_RATE:
