@@ -11,6 +11,8 @@ PUBLIC = {
     "robustfeat:fit": "system data_dir state_dir config phones phone_table states channel "
     "sample_rate no_pipes strict",
     "robustfeat:enhance": "samples rate strength",
+    "robustfeat:enhance_stream": "rate strength weights",
+    "robustfeat:load_recogniser": "folder engine",
     "robustfeat.frontend.step:Step": None,
     "robustfeat.frontend.step:Domain": None,
     "robustfeat.frontend.step:Fraction": None,

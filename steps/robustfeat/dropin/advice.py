@@ -8,7 +8,7 @@ from robustfeat.frontend.frontend import Until
 log = logging.getLogger(__name__)
 
 # These steps see many frames at once, so their output needs no derivatives.
-_WITH_CONTEXT = {"student-network", "speech-encoder"}
+_WITH_CONTEXT = {"student-network", "live-network", "speech-encoder"}
 # The network cleans a pause so well that it gains a Gaussian 60 to 100 nats a frame, against about
 # 17 with MFCC. Kaldi's flat start gives every state some of the pauses, and in a small corpus a
 # word's state then keeps them, unless silence is favoured: this boost is 9 nats a frame.

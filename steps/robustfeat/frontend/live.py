@@ -15,14 +15,14 @@ from robustfeat.dsp.streams import InSeries, Stream, WithNeighbours
 from robustfeat.errors import UserError
 from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.step import Context, Domain, Step, Utterance, works_by_frame
-from robustfeat.io.audio import to_pcm_scale
+from robustfeat.io.audio import live_samples
 
 log = logging.getLogger(__name__)
 
 Apply = Callable[[str, Array, Context], Array]  # runs the step in a slot
 ContextOf = Callable[[str, dict[str, Array], Utterance | None], Context]
 
-_LIVE_SYSTEMS = "'rcmvn-online' and 'cmvn-online'"
+_LIVE_SYSTEMS = "'robust3', 'rcmvn-online' and 'cmvn-online'"
 
 
 class Live:
@@ -60,16 +60,6 @@ class Live:
                 "Put a floor under logarithms and divisors."
             )
         return np.asarray(rows, np.float32) if len(rows) else self._no_rows
-
-
-def live_samples(samples: ArrayLike) -> Array:
-    """As `to_pcm_scale`, which tells 16 from 32 bits by a peak that a quiet piece may lack."""
-    if getattr(samples, "dtype", None) == np.int32:
-        raise UserError(
-            "a stream cannot tell the scale of int32 samples.\n"
-            "Pass int16, or floats such as samples / 2**31."
-        )
-    return to_pcm_scale(samples)
 
 
 def stream_of(

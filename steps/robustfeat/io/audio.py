@@ -133,6 +133,16 @@ def wav_header(rate: int, length: int, channels: int = 1, chunks: bytes = b"") -
     return riff + chunks + struct.pack("<4sI", b"data", min(block * length, most))
 
 
+def live_samples(samples: ArrayLike) -> Samples:
+    """As `to_pcm_scale`, which tells 16 from 32 bits by a peak that a quiet piece may lack."""
+    if getattr(samples, "dtype", None) == np.int32:
+        raise UserError(
+            "a stream cannot tell the scale of int32 samples.\n"
+            "Pass int16, or floats such as samples / 2**31."
+        )
+    return to_pcm_scale(samples)
+
+
 def to_pcm_scale(array: ArrayLike) -> Samples:
     """Samples passed from Python, on the 16-bit scale: integers are PCM, floats are ±1."""
     expected = "Pass one channel of int16 PCM, or of floats between -1 and 1."

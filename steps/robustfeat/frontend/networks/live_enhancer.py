@@ -5,10 +5,9 @@ from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
-from robustfeat.frontend.live import live_samples
 from robustfeat.frontend.networks.enhancer import check_strength
 from robustfeat.frontend.networks.live_weights import network_stream
-from robustfeat.io.audio import FULL_SCALE, to_pcm
+from robustfeat.io.audio import FULL_SCALE, live_samples, to_pcm
 from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 
 
