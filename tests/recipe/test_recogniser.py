@@ -266,7 +266,7 @@ def test_export_replaces_only_its_own_untouched_folder(cli, finished, tmp_path):
 
 def test_align_agrees_with_the_recipes_step(cli, step, finished, model, tmp_path):
     system = f"'{finished.exp / 'cmvn'}'"
-    step(f"align --engine embedded tiny/lang {system} tiny/test_clean theirs")
+    step(f"align --engine embedded --log-dir log tiny/lang {system} tiny/test_clean theirs")
     assert cli("align", model, "tiny/test_clean", "ours").code == 0
     assert cli("align", model, "tiny/test_clean", "a.ctm").code == 0
     expected = (tmp_path / "theirs/test_clean.ctm").read_text()
