@@ -16,6 +16,7 @@ _once=check
 
 if $test; then
   cd "$ROBUSTFEAT_ROOT"
+  unset ROBUSTFEAT_CALLER  # each test has a working folder of its own
   exec .venv/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup "$@"
 fi
 

@@ -1,5 +1,10 @@
-# Front ends for live audio. They need no fit, but a fit gives them statistics to start from.
+# Front ends for live audio. None needs a fit, but one gives the last two statistics to start from.
 format: 1
+
+robust3:
+  about: A causal pretrained network, with no fit. It also works live
+  digital_silence: keep
+  features: [live-network]
 
 cmvn-online:
   about: C0-C12 through Kaldi's apply-cmvn-online, with its defaults

@@ -4,8 +4,3 @@ format: 1
 robust2:
   about: "Recommended: a small pretrained network that gives phonetic features, with no fit"
   features: [student-network]
-
-robust3:
-  about: A causal pretrained network, with no fit. It also works live
-  digital_silence: keep
-  features: [live-network]

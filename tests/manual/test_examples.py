@@ -130,7 +130,7 @@ def run_python_examples(with_lhotse):
     """The first example, and then either those that need Lhotse or those that do not."""
     names = {}
     for block in blocks(DOCS / "python.md"):
-        if not names or ("lhotse" in block.code) == with_lhotse:
+        if block.language == "python" and (not names or ("lhotse" in block.code) == with_lhotse):
             exec(block.code, names)
     return names
 
