@@ -113,5 +113,6 @@ def finished(tmp_path_factory):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "finished" in item.fixturenames:  # on one worker, so that it is made once
-            item.add_marker(pytest.mark.xdist_group("finished"))
+        if "finished" in item.fixturenames:  # in two groups, so that it is made twice at most
+            slowest = item.path.stem in ("test_backends", "test_real_speech")
+            item.add_marker(pytest.mark.xdist_group("slowest" if slowest else "finished"))

@@ -11,8 +11,8 @@ log = logging.getLogger(__name__)
 _WITH_CONTEXT = {"student-network", "live-network", "speech-encoder"}
 # The network cleans a pause so well that it gains a Gaussian 60 to 100 nats a frame, against about
 # 17 with MFCC. Kaldi's flat start gives every state some of the pauses, and in a small corpus a
-# word's state then keeps them, unless silence is favoured: this boost is 9 nats a frame.
-SILENCE_BOOST = 10000
+# word's state then keeps them, unless silence is favoured: this boost is 7 nats a frame.
+SILENCE_BOOST = 1000
 
 
 def advise(system: System, until: Until) -> None:
