@@ -91,10 +91,10 @@ def stream_of(
             else:
                 yield from (slots[slot].stream(context_of(slot, {}, None)) for slot in group)
 
-    if blocker := _what_needs_it_whole(system):
+    if blocker := _step_that_needs_it_whole(system):
         raise UserError(
-            f"system '{system.name}' cannot stream: {blocker} needs the whole utterance.\n"
-            f"Systems that can include {_LIVE_SYSTEMS}."
+            f"system '{system.name}' cannot stream: the step '{blocker}' needs the whole "
+            f"utterance.\nSystems that can include {_LIVE_SYSTEMS}."
         )
     if system.skips_silence:
         _warn_of_silence(system.name)
@@ -111,15 +111,15 @@ def _warn_of_silence(name: str) -> None:
     )
 
 
-def _what_needs_it_whole(system: System) -> str | None:
-    for step in (*system.features, *([None] if system.cmvn else []), *system.post):
-        if step is None:
-            return "the step 'cmvn'"
-        if not works_by_frame(step) and not _has_own_stream(step):
-            return f"the step '{step.name}'"
-    return None
+def _step_that_needs_it_whole(system: System) -> str | None:
+    """The first one's name."""
+    features, post = (
+        [step.name for step in part if not _can_stream(step)]
+        for part in (system.features, system.post)
+    )
+    return next(iter([*features, *(["cmvn"] if system.cmvn else []), *post]), None)
 
 
-def _has_own_stream(step: Step) -> bool:
-    """An inherited one does not count, since the subclass may have an `apply` of its own."""
-    return "stream" in vars(type(step))
+def _can_stream(step: Step) -> bool:
+    """An inherited `stream` does not count, since the subclass may have an `apply` of its own."""
+    return works_by_frame(step) or "stream" in vars(type(step))

@@ -36,10 +36,14 @@ def check_strength(strength: float | None) -> float:
     return float(strength)
 
 
-def enhance(samples: ArrayLike, rate: int, strength: float | None = None) -> Array:
-    """`denoise` for a user's array. Floats come back as float32 within ±1, and PCM as int16."""
+def check_rate(rate: int) -> None:
     if rate not in range(MIN_RATE, MAX_RATE + 1):
         raise UserError(f"{rate!r} is not a sample rate. Pass it in Hz, such as 16000.")
+
+
+def enhance(samples: ArrayLike, rate: int, strength: float | None = None) -> Array:
+    """`denoise` for a user's array. Floats come back as float32 within ±1, and PCM as int16."""
+    check_rate(rate)
     if isinstance(shape := getattr(samples, "shape", None), tuple) and len(shape) == 2:
         # soundfile puts the channels last, and PyTorch and librosa put them first.
         time_axis = int(0 < shape[0] < shape[1] > _MOST_CHANNELS)

@@ -5,10 +5,9 @@ from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
-from robustfeat.frontend.networks.enhancer import check_strength
+from robustfeat.frontend.networks.enhancer import check_rate, check_strength
 from robustfeat.frontend.networks.live_weights import network_stream
 from robustfeat.io.audio import FULL_SCALE, live_samples, to_pcm
-from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 
 
 class LiveEnhancer:
@@ -18,8 +17,7 @@ class LiveEnhancer:
     """
 
     def __init__(self, rate: int, strength: float | None, weights: str | None) -> None:
-        if rate not in range(MIN_RATE, MAX_RATE + 1):
-            raise UserError(f"{rate!r} is not a sample rate. Pass it in Hz, such as 16000.")
+        check_rate(rate)
         self._stream = network_stream(weights, int(rate), check_strength(strength))
         self._is_float, self._finished = True, False
         self.lookahead = self._stream.lookahead
