@@ -61,7 +61,7 @@ def test_training_goes_on_from_the_shipped_weights(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(examples, "BATCH_FRAMES", 960)
     monkeypatch.setattr(export, "_BATCHES", 2)
     audio = write_data_dir(tmp_path / "data", 10, 16000)
-    choices = ["--network", "robust3", "--teacher", "robust2", "--adapt", "--steps", 1]
+    choices = ["--network", "robust3", "--teacher-share", 0, "--adapt", "--steps", 1]
     result = cli("train", *choices, "--speech", tmp_path / "data", tmp_path)
     assert result.code == 0 and "step 1 of 1" in result.err
     weights, system = tmp_path / "robust3.npz", tmp_path / "mine.yaml"

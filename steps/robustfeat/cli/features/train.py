@@ -22,7 +22,6 @@ from robustfeat.pretrained.training.plan import (
     NETWORKS,
     STEPS_FROM_SCRATCH,
     STEPS_TO_ADAPT,
-    TEACHERS,
     Plan,
 )
 
@@ -33,13 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="for checkpoints and the result")
     parser.add_argument("--network", choices=NETWORKS, default=NETWORKS[0], help="default: robust2")
     parser.add_argument(
-        "--teacher",
-        choices=TEACHERS,
-        default=TEACHERS[0],
-        help="default: whisper-tiny. For robust3, robust2 is a weaker and much quicker one",
-    )
-    parser.add_argument(
-        "--files", type=int, metavar="N", help="of each public set of speech (default: all)"
+        "--teacher-share",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="for robust3: whisper-tiny labels this share of the speech (default: 1), and "
+        "robust2, which is weaker and ten times as quick, the rest",
     )
     parser.add_argument("--adapt", action="store_true", help="start from trained weights")
     parser.add_argument("--weights", metavar="FILE", type=Path, help="default: the shipped ones")
@@ -89,8 +87,7 @@ def run(args: argparse.Namespace) -> None:
         noises=tuple(args.noise),
         rooms=tuple(args.room),
         network=args.network,
-        teacher=args.teacher,
-        files=args.files,
+        teacher_share=args.teacher_share,
     )
     if args.threads < 1:
         raise UserError(f"--threads is {args.threads}.\nAsk for 1 or more.")

@@ -1,8 +1,9 @@
 """Gathers what training draws on, and keeps what is slow to work out in the work folder."""
 
+import hashlib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +21,20 @@ from robustfeat.pretrained.training.sources import (
     transcribed_speech,
 )
 from robustfeat.pretrained.training.speech_store import SpeechPart, write_part
-from robustfeat.pretrained.training.teacher import Projection, Teacher, fit_projection
+from robustfeat.pretrained.training.teacher import (
+    Projection,
+    estimated_targets,
+    fit_projection,
+    targets_of,
+)
 
 log = logging.getLogger(__name__)
 
 _UTTERANCES_A_PART = 200
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+_ESTIMATED_WEIGHT = 0.4  # speech with robust2's targets is drawn less often than the teacher's
+
+Weighted = list[tuple[SpeechPart, float]]  # each part, with how often a second of it is drawn
 
 
 def labelled_speech(
@@ -45,33 +55,45 @@ def teacher_projection(work: Path, mirror: str | None) -> Projection:
     return Projection(**load_arrays(path))
 
 
-def speech_parts(
-    folder: Path, utterances: Iterable[Array], count: int, teacher: Teacher
-) -> list[SpeechPart]:
-    """`count` utterances with the teacher's targets. Parts that are in the folder are kept."""
-    paths = [folder / str(start) for start in range(0, count, _UTTERANCES_A_PART)]
-    if not all(path.exists() for path in paths):
-        remaining: Iterator[Array] = iter(utterances)
-        with progress(f"teacher on {folder.name}", len(paths)) as report:
-            for done, path in enumerate(paths, 1):
-                batch = list(islice(remaining, _UTTERANCES_A_PART))
+class Labeller:
+    """Gives speech its targets, in parts, and keeps them for later runs."""
+
+    def __init__(self, work: Path, projection: Projection, teacher_share: float) -> None:
+        self._share, self._teacher = teacher_share, partial(targets_of, projection=projection)
+        self._taught = work / "speech" / digest(projection.axes.tobytes())
+        self._estimated = work / "speech" / "robust2"
+
+    def parts(self, name: str, count: int, read: Callable[[slice], Iterable[Array]]) -> Weighted:
+        """`read` gives some of a set's `count` utterances."""
+        starts, weighted = range(0, count, _UTTERANCES_A_PART), []
+        with progress(f"teacher on {name}", len(starts)) as report:
+            for index, start in enumerate(starts):
+                # The teacher's parts are spread evenly, and a larger share only adds to them.
+                taught = index * _GOLDEN_RATIO % 1 < self._share
+                path = (self._taught if taught else self._estimated) / name / str(start)
                 if not path.exists():
-                    write_part(path, batch, teacher)
-                report(done)
-    return [SpeechPart(path) for path in paths]
+                    utterances = read(slice(start, start + _UTTERANCES_A_PART))
+                    write_part(path, utterances, self._teacher if taught else estimated_targets)
+                weighted.append((SpeechPart(path), 1.0 if taught else _ESTIMATED_WEIGHT))
+                report(index + 1)
+        return weighted
 
 
-def public_speech(work: Path, plan: Plan, teacher: Teacher) -> list[tuple[SpeechPart, float]]:
-    """Each part, with its weight."""
+def public_speech(labeller: Labeller, plan: Plan) -> Weighted:
     weighted, sources = [], public_sources()
     for name, source in (sources.speech | (sources.more_speech if plan.live else {})).items():
         files = source.files(plan.mirror)
-        if plan.files and plan.files < len(files):
-            files = [files[index * len(files) // plan.files] for index in range(plan.files)]
-            name = f"{name}-{plan.files}"
-        parts = speech_parts(work / name, map(read_recording, files), len(files), teacher)
-        weighted += [(part, source.weight) for part in parts]
+        parts = labeller.parts(name, len(files), partial(_recordings, files))
+        weighted += [(part, weight * source.weight) for part, weight in parts]
     return weighted
+
+
+def _recordings(files: Sequence[Path], chosen: slice) -> Iterable[Array]:
+    return map(read_recording, files[chosen])
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:10]
 
 
 def read_rooms(files: Sequence[Path]) -> list[Array]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from robustfeat.errors import UserError
 
 STEPS_FROM_SCRATCH, STEPS_TO_ADAPT = 8000, 300
-NETWORKS, TEACHERS = ("robust2", "robust3"), ("whisper-tiny", "robust2")
+NETWORKS = ("robust2", "robust3")
 
 
 @dataclass(frozen=True)
@@ -20,17 +20,16 @@ class Plan:
     noises: tuple[Path, ...] = ()
     rooms: tuple[Path, ...] = ()
     network: str = NETWORKS[0]
-    teacher: str = TEACHERS[0]
-    files: int | None = None  # at most so many of each public set of speech
+    teacher_share: float = 1.0  # of the speech. For the rest, robust2 stands in for the teacher
 
     def __post_init__(self) -> None:
         if self.steps < 1:
             raise UserError(f"--steps is {self.steps}.\nAsk for 1 or more.")
         if self.seed < 0:
             raise UserError(f"--seed is {self.seed}.\nGive 0 or more.")
-        if self.files is not None and self.files < 1:
-            raise UserError(f"--files is {self.files}.\nAsk for 1 or more.")
-        if self.teacher == "robust2" and not self.live:
+        if not 0 <= self.teacher_share <= 1:
+            raise UserError(f"--teacher-share is {self.teacher_share}.\nGive 0 to 1.")
+        if self.teacher_share < 1 and not self.live:
             raise UserError("robust2 can teach only robust3.\nGive --network robust3 with it.")
         if self.start and not (self.adapt or self.live):
             raise UserError("--weights names the network to adapt.\nGive --adapt with it.")

@@ -1,14 +1,14 @@
 """One training from start to end: gather the material, train, and write the weights."""
 
-import hashlib
 import logging
-from functools import partial
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import torch
 
 from robustfeat.corpora.own import file_stamp
+from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.student import Weights
 from robustfeat.dsp.networks.student_input import RATE
 from robustfeat.errors import UserError
@@ -26,8 +26,7 @@ from robustfeat.pretrained.training.loop import train
 from robustfeat.pretrained.training.network import Student
 from robustfeat.pretrained.training.plan import Plan
 from robustfeat.pretrained.training.sources import public_sources, read_recording
-from robustfeat.pretrained.training.speech_store import SpeechPart
-from robustfeat.pretrained.training.teacher import HOP, Teacher, estimated_targets, targets_of
+from robustfeat.pretrained.training.teacher import HOP
 
 log = logging.getLogger(__name__)
 
@@ -63,13 +62,10 @@ def run_training(plan: Plan, work: Path) -> Path:
         if not (plan.live or plan.adapt):
             projection = material.teacher_projection(work, plan.mirror)
             student = Student(*projection.state_means.shape[::-1])
-        store = work / "speech" / _digest(projection.axes.tobytes())
-        teacher: Teacher = partial(targets_of, projection=projection)
-        if plan.teacher == "robust2":
-            store, teacher = work / "speech" / plan.teacher, estimated_targets
-        parts = [(part, 1.0) for data in speech for part in _own_parts(data, store, teacher)]
+        labeller = material.Labeller(work, projection, plan.teacher_share)
+        parts = [part for data in speech for part in _own_parts(data, labeller)]
         if plan.uses_public_data:
-            parts += material.public_speech(store, plan, teacher)
+            parts += material.public_speech(labeller, plan)
         chosen, shares = zip(*parts, strict=True)
         kind = LiveExamples if plan.live else Examples
         examples = kind(plan.seed, chosen, shares, noises, rooms, projection.state_means[0])
@@ -92,8 +88,8 @@ def _run_digest(plan: Plan, speech: list[DataDir], parts: int) -> str:
     """Differs between runs that must not share a checkpoint."""
     inputs = (plan.seed, plan.steps, plan.adapt, [*map(_speech_digest, speech)], parts)
     files = map(str, [*plan.noises, *plan.rooms, *filter(None, [plan.start])])
-    choices = [(plan.network, plan.teacher, plan.files)] if plan.live or plan.files else []
-    return _digest((inputs, [*map(file_stamp, files)], *choices))
+    choices = [(plan.network, plan.teacher_share)] if plan.live else []
+    return material.digest((inputs, [*map(file_stamp, files)], *choices))
 
 
 def _features(
@@ -107,20 +103,18 @@ def _features(
     return export.fit_features(weights, audio, labels, examples.corrupt, rng)
 
 
-def _own_parts(data: DataDir, store: Path, teacher: Teacher) -> list[SpeechPart]:
-    utterances = (audio.samples for _, audio in data.audio(AudioOptions(sample_rate=RATE)))
-    folder = store / f"own-{_speech_digest(data)}"
-    parts = material.speech_parts(folder, utterances, len(data.utterances), teacher)
+def _own_parts(data: DataDir, labeller: material.Labeller) -> material.Weighted:
+    def read(chosen: slice) -> Iterable[Array]:
+        some = data.subset(data.utterances[chosen])
+        return (audio.samples for _, audio in some.audio(AudioOptions(sample_rate=RATE)))
+
+    parts = labeller.parts(f"own-{_speech_digest(data)}", len(data.utterances), read)
     least_rows = _LEAST_SECONDS * RATE // HOP
-    if not (usable := [part for part in parts if len(part.targets) >= least_rows]):
+    if not (usable := [each for each in parts if len(each[0].targets) >= least_rows]):
         raise UserError(f"{data.path} has under {_LEAST_SECONDS} s of speech.\nName more.")
     return usable
 
 
 def _speech_digest(data: DataDir) -> str:
     stamps = [file_stamp(file) for entry in data.wav.values() for file in named_files(entry)]
-    return _digest((data.wav, data.segments, stamps))
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:10]
+    return material.digest((data.wav, data.segments, stamps))

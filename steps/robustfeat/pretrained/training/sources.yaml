@@ -105,6 +105,36 @@ more_speech:  # for robust3 alone: other languages, and cheap microphones
       credit: "Wake words, by Picovoice (Apache-2.0)"
     take: ["*/*.wav"]
     weight: 0.4
+  commonvoice-fa:
+    download:
+      repository: yasaman999/SR
+      commit: 6960630ef4ec88e79fdaa5e512f0248988615799
+      path: "clips"
+      mirror: commonvoice-fa
+      sha256: 869ac6c46b687a4f17464b4a0e816aff646a636d54eeb809c282bc4b2df5892a
+      credit: "Common Voice, by Mozilla and its contributors (CC0)"
+    take: ["*.mp3"]
+    weight: 0.4
+  arabic-commands:
+    download:
+      repository: abdulkaderghandoura/arabic-speech-commands-dataset
+      commit: 72f3438212ff6cf8fbe5ae8068361840646429bd
+      path: "dataset"
+      mirror: arabic-commands
+      sha256: f3793aec8634c32da39d92512f0fe489723ad3bb3f26b31c2d6fc4ffb0b40eb8
+      credit: "Arabic Speech Commands, by Ghandoura, Hjabo and Al Dakkak (CC BY 4.0)"
+    take: ["*/000*.wav"]
+    weight: 0.4
+  yoruba:
+    download:
+      repository: ogunlao/yoruba_speech_project
+      commit: 7000026c1a603bc9765ea95f46d29abfcd6cd3d1
+      path: "recordings"
+      mirror: yoruba
+      sha256: 47cd28a6d4282eb2b5ffc34d3273cbe0bfe528ff9597e48a52273924df92ec79
+      credit: "Yoruba speech, from ogunlao/yoruba_speech_project (MIT)"
+    take: ["*/*.wav"]
+    weight: 0.1
 
 noises:
   esc10:
