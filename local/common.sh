@@ -6,7 +6,7 @@
 
 shopt -u patsub_replacement 2>/dev/null || true  # an & in a path stays text
 
-corpus=         # digits, digits-crowd, an4, an4-rooms, librispeech, aurora2, synth, a YAML file, or your table, manifest, folder or data directory; left out: digits, or synth if offline
+corpus=         # digits, digits-crowd, an4, an4-rooms, librispeech, aurora2, aurora4, chime4, reverb, synth, a YAML file, or your table, manifest, folder or data directory; left out: digits, or synth if offline
 systems=mfcc,cmvn,lsmn,rcmvn-energy,rcmvn,rcmvn2,robust,robust2  # names, families and YAML files, or all
 engine=auto     # kaldi, embedded, or auto: your own Kaldi if it is found
 backend=gmm     # the acoustic model: gmm, gmm-tuned, tied, hybrid, tri or tri-sat

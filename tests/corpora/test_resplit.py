@@ -1,9 +1,9 @@
 import pytest
 
 from robustfeat.corpora.config import load_corpus
-from robustfeat.corpora.resplit import resplit
 from robustfeat.corpora.schema import Resplit
 from robustfeat.corpora.source import Source, Split
+from robustfeat.corpora.splitting.resplit import resplit
 from robustfeat.errors import UserError
 
 

@@ -6,11 +6,11 @@ from itertools import product
 import pytest
 import soundfile
 
-from robustfeat.corpora.by_speaker import set_aside
 from robustfeat.corpora.config import load_corpus
 from robustfeat.corpora.language.letters import letter_lexicon, spell, with_characters_apart
 from robustfeat.corpora.prepare import checksums, source_identity
 from robustfeat.corpora.source import Split
+from robustfeat.corpora.splitting.by_speaker import set_aside
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.options import Options
 

@@ -2,22 +2,25 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from robustfeat.corpora.by_speaker import set_aside
 from robustfeat.corpora.download import file_digest
 from robustfeat.corpora.importing.gather import gather, tell
 from robustfeat.corpora.importing.rows import Row
 from robustfeat.corpora.importing.sources import read_rows
+from robustfeat.corpora.missing import check_prepared
 from robustfeat.corpora.plan import cell_name
-from robustfeat.corpora.schema import Corpus, KaldiSpeech
-from robustfeat.corpora.source import Source, Split, hold_out
+from robustfeat.corpora.schema import RECORDED, Corpus, KaldiSpeech, NoisyTest
+from robustfeat.corpora.source import Source, Split, hold_out, pooled
+from robustfeat.corpora.splitting.by_speaker import set_aside
 from robustfeat.corpora.writer import condition_label
 from robustfeat.errors import UserError
 from robustfeat.io.audio import Audio, AudioOptions
 from robustfeat.io.datadir import DataDir, warn_of_warps
+from robustfeat.io.text.textfile import list_ids
 from robustfeat.io.wavscp import named_files
 
 
@@ -59,31 +62,28 @@ def read_dir(folder: str) -> DataDir:
     return data
 
 
-def _folders(speech: KaldiSpeech) -> dict[str, tuple[str, str]]:
-    """Each split's data directory, and the condition of its utterances."""
-    named = {"train": speech.train, "dev": speech.dev, "test": speech.test}
-    folders = {name: (path, condition_label(None, None)) for name, path in named.items() if path}
-    for test in speech.noisy_tests:
-        name = f"test_{cell_name(test.set, test.noise, test.snr)}"
-        folders[name] = test.dir, condition_label(test.noise, test.snr)
-    return folders
+def _folders(speech: KaldiSpeech) -> list[str]:
+    """Every source of speech. One that several tests share is listed once."""
+    check_prepared(speech)
+    folders = [speech.train, *speech.folders("train_multi"), *speech.folders("dev"), speech.test]
+    return [*filter(None, folders), *dict.fromkeys(test.dir for test in speech.noisy_tests)]
 
 
 def has_pipes(corpus: Corpus) -> bool:
     """Whether some of the audio comes from commands, whose inputs `identity` cannot know."""
-    folders = _folders(corpus.speech).values() if corpus.reader == "kaldi" else ()
+    folders = _folders(corpus.speech) if corpus.reader == "kaldi" else ()
     return any(
         any(entry.endswith("|") for entry in DataDir.read(folder).wav.values())
         if is_kaldi(folder)
         else any(row.is_command for row in listed_rows(folder))
-        for folder, _ in folders
+        for folder in folders
     )
 
 
 def identity(speech: KaldiSpeech) -> str:
     """A digest of the directories' tables, and of the size and age of every file they name."""
     stamps: list[object] = [file_stamp(path) for path in (speech.lexicon, speech.arpa) if path]
-    for folder, _ in _folders(speech).values():
+    for folder in _folders(speech):
         if is_kaldi(folder):
             data = read_dir(folder)
             stamps += [data.wav, data.text, data.utt2spk, data.segments]
@@ -96,7 +96,7 @@ def identity(speech: KaldiSpeech) -> str:
 def checksum(speech: KaldiSpeech) -> str:
     """Like `identity`, but without what differs between two copies: places and ages."""
     content: list[object] = [file_digest(Path(p)) for p in (speech.lexicon, speech.arpa) if p]
-    for folder, _ in _folders(speech).values():
+    for folder in _folders(speech):
         if not is_kaldi(folder):
             content.append(sorted(map(_without_places, listed_rows(folder))))
             continue
@@ -112,7 +112,7 @@ def _without_places(row: Row) -> str:
     return ascii([row._replace(where="", audio=""), sizes])
 
 
-def _split(folder: str, condition: str, options: AudioOptions) -> Split:
+def _split(folder: str, options: AudioOptions) -> Split:
     if is_kaldi(folder):
         data = read_dir(folder)
     else:
@@ -129,13 +129,42 @@ def _split(folder: str, condition: str, options: AudioOptions) -> Split:
     def load(utts: Sequence[str]) -> Iterator[tuple[str, Audio]]:
         return data.subset(utts).audio(options)
 
-    return Split(data.text, data.utt2spk, load, dict.fromkeys(data.text, condition))
+    return Split(data.text, data.utt2spk, load)
+
+
+def _matching(split: Split, test: NoisyTest) -> Split:
+    utts = [utt for utt in split.text if re.search(test.ids or "", utt)]
+    if not utts:
+        raise UserError(
+            f"{test.dir}: no utterance's id has a match for '{test.ids}'. They are "
+            f"{list_ids(split.text, 3)}.\nName another directory, or correct 'ids' in the corpus "
+            f"file's test '{test.noise}' of set {test.set}."
+        )
+    return split.subset(utts)
+
+
+def _labelled(split: Split, noise: str | None, snr: float | None = None) -> Split:
+    return replace(split, utt2cond=dict.fromkeys(split.text, condition_label(noise, snr)))
+
+
+def _with_sources(split: Split, pattern: str) -> Split:
+    matches = {utt: re.search(pattern, utt) for utt in split.text}
+    return replace(split, utt2uniq={u: m[0] for u, m in matches.items() if m and m[0]})
 
 
 def read(corpus: Corpus, allow_pipes: bool) -> Source:
     speech: KaldiSpeech = corpus.speech
     options = AudioOptions(speech.channel, corpus.sample_rate, allow_pipes, set_in="corpus file")
-    splits = {name: _split(*entry, options) for name, entry in _folders(speech).items()}
+    found = {folder: _split(folder, options) for folder in dict.fromkeys(_folders(speech))}
+    splits = {"train": found[speech.train]}
+    for part in ("train_multi", "dev"):
+        if folders := speech.folders(part):
+            splits[part] = pooled({folder: found[folder] for folder in folders})
+    if speech.test:
+        splits["test"] = found[speech.test]
+    for test in speech.noisy_tests:
+        name = f"test_{cell_name(test.set, test.noise, test.snr)}"
+        splits[name] = _labelled(_matching(found[test.dir], test), test.noise, test.snr)
     if speech.test_utterances and not speech.test:
         wanted = {"test": speech.test_utterances, "dev": speech.dev_utterances}
         wanted = {name: count for name, count in wanted.items() if name not in splits}
@@ -144,5 +173,10 @@ def read(corpus: Corpus, allow_pipes: bool) -> Source:
         train = splits["train"]
         dev = hold_out(train.speakers(), speech.dev_utterances, corpus.seed)
         splits |= {"train": train.without(dev), "dev": train.subset(dev)}
+    if not corpus.add_noise:
+        splits |= {n: _labelled(splits[n], RECORDED) for n in ("train_multi", "dev") if n in splits}
+    if speech.source_id:
+        tests = [name for name in splits if name.startswith("test")]
+        splits |= {name: _with_sources(splits[name], speech.source_id) for name in tests}
     lexicon, arpa = (Path(path) if path else None for path in (speech.lexicon, speech.arpa))
     return Source(splits, lexicon, arpa)

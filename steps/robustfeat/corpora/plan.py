@@ -61,8 +61,8 @@ class DataSet(Struct, frozen=True):
     set: str | None = None
     noise: str | None = None
     snr: float | None = None
-    source: str | None = None  # the stage 1 directory to corrupt; None takes `name` as it is
-    conditions: tuple[Condition, ...] = ()
+    source: str | None = None  # its stage 1 directory, if that has another name or is corrupted
+    conditions: tuple[Condition, ...] = ()  # with none, the audio is taken as it is
     room: str | None = None
 
     def identity(self) -> dict[str, Any]:
@@ -86,6 +86,24 @@ def plan_sets(corpus: Corpus, quick: bool) -> list[DataSet]:
     """The training, development and test sets, in the order of the table of results."""
     if corpus.reader == "aurora2":
         return _aurora2_sets(corpus, quick)
+    sets = _corrupted_sets(corpus, quick) if corpus.add_noise else _sets_as_recorded(corpus)
+    for test in getattr(corpus.speech, "noisy_tests", ()):
+        name = f"test_{cell_name(test.set, test.noise, test.snr)}"
+        sets.append(DataSet(name, "test", test.set, test.noise, test.snr))
+    return sets
+
+
+def _sets_as_recorded(corpus: Corpus) -> list[DataSet]:
+    multi = None if corpus.speech.train_multi else "train"
+    sets = [
+        DataSet("train", "train"),
+        DataSet("train_multi", "train_multi", source=multi),
+        DataSet("dev", "dev"),
+    ]
+    return sets + [DataSet("test_clean", "test", source="test")] * corpus.has_clean_test
+
+
+def _corrupted_sets(corpus: Corpus, quick: bool) -> list[DataSet]:
     clean = Condition(corpus.filter)
     # Clean counts as one SNR of every noise, so it gets the same share as each of the others.
     multi = _seen_conditions(corpus, (None, *corpus.multi_snrs))
@@ -106,9 +124,6 @@ def plan_sets(corpus: Corpus, quick: bool) -> list[DataSet]:
             DataSet(f"test_{c.name}", "test", c.set, c.noise, c.snr, "test", (c,), c.room)
             for c in cells
         ]
-    for test in getattr(corpus.speech, "noisy_tests", ()):
-        name = f"test_{cell_name(test.set, test.noise, test.snr)}"
-        sets.append(DataSet(name, "test", test.set, test.noise, test.snr))
     return sets
 
 

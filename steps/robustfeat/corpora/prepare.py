@@ -13,10 +13,10 @@ from robustfeat.corpora.language.lexicons import DIGIT_PHONES, write_lexicons
 from robustfeat.corpora.language.spelling import with_one_spelling
 from robustfeat.corpora.plan import plan_sets
 from robustfeat.corpora.recordings import fetch_recordings, local_files, recordings_checksum
-from robustfeat.corpora.resplit import resplit
 from robustfeat.corpora.schema import Corpus, Download
 from robustfeat.corpora.shipped import an4, aurora2, crowd, digits, librispeech, synth
-from robustfeat.corpora.source import Source, Split, interleaved
+from robustfeat.corpora.source import Source, Split, interleaved, training_text
+from robustfeat.corpora.splitting.resplit import resplit
 from robustfeat.corpora.writer import SetWriter, condition_label
 from robustfeat.engines.graphs.arpa import copy_arpa
 from robustfeat.engines.graphs.lexicon import read_lexicon
@@ -27,11 +27,14 @@ from robustfeat.noise.levels import Samples, headroom_scale
 from robustfeat.noise.recording import join_clips, read_noise
 from robustfeat.noise.rooms import read_response
 from robustfeat.noise.seeds import stable_hash
+from robustfeat.scoring.ignored import write_ignored
 
 FORMAT = 1
 QUICK_SHARE = 4  # --quick keeps one development or test utterance in this many
 BABBLE_UTTERANCES = 1000
 BABBLE_SECONDS = 30  # of each, at most; with the above, this bounds memory on any corpus
+# Keys of `speech` that count in the protocol only where they are set: stored digests lack them.
+_WHERE_SET = ("test_utterances", "source_id", "ignore", "keep_text")
 
 
 def source_identity(corpus: Corpus) -> object:
@@ -80,9 +83,11 @@ def protocol_identity(corpus: Corpus) -> object:
     sizes = {
         key: value
         for key, value in speech.items()
-        if key not in (*SPEECH_PATHS, "download", "noisy_tests")
-        and (key != "test_utterances" or value)  # stored results have digests without it
+        if key not in (*SPEECH_PATHS, "download", "noisy_tests", "made_by")
+        and (value or key not in _WHERE_SET)
     }
+    if patterns := [test["ids"] for test in speech.get("noisy_tests", ()) if test["ids"]]:
+        sizes["ids"] = patterns
     sets = [dataset.identity() for dataset in plan_sets(corpus, False)]
     settings: list[object] = [corpus.reader, sizes, corpus.sample_rate, corpus.seed, sets]
     settings += [corpus.resplit] if corpus.resplit else []
@@ -98,13 +103,15 @@ def prepare(
     out.mkdir(parents=True, exist_ok=True)
     whole_words = corpus.model.get("units", "words") == "words"
     unknown_word = corpus.model.get("unknown_word")
-    spoken = set().union(*source.splits["train"].text.values())
+    spoken = set().union(*training_text(source.splits).values())
     lexicon = read_lexicon(source.lexicon, spoken) if source.lexicon else {}
-    splits = with_one_spelling(source.splits, lexicon)
+    splits = source.splits
+    if not getattr(corpus.speech, "keep_text", False):
+        splits = with_one_spelling(splits, lexicon)
     if not (lexicon or whole_words or all(word.lower() in DIGIT_PHONES for word in spoken)):
         splits = with_characters_apart(splits)
         lexicon = letter_lexicon(splits, source.arpa)
-    write_lexicons(lexicon, splits["train"].text, whole_words, out, unknown_word)
+    write_lexicons(lexicon, training_text(splits), whole_words, out, unknown_word)
     if source.arpa:
         copy_arpa(source.arpa, out / "lm.arpa")
     elif source.language_text:
@@ -120,6 +127,7 @@ def prepare(
         if quick and not name.startswith("train"):
             split = split.subset(interleaved(split.speakers())[::QUICK_SHARE])
         _write_split(split, out / name)
+        write_ignored(getattr(corpus.speech, "ignore", ()), out / name)
     if wants_babble:
         _write_noise(_babble(corpus, out / "train"), corpus.sample_rate, out, "babble")
 
@@ -160,7 +168,8 @@ def _write_split(split: Split, out: Path) -> None:
     writer = SetWriter(out)
     for utt, audio in split.audio():
         condition = split.utt2cond.get(utt, condition_label(None, None))
-        writer.label(utt, split.utt2spk[utt], split.text[utt], condition, utt)
+        source = split.utt2uniq.get(utt, utt)
+        writer.label(utt, split.utt2spk[utt], split.text[utt], condition, source)
         writer.write(utt, _unclipped(*audio))
     writer.finish()
 

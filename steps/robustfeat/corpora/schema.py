@@ -13,6 +13,8 @@ Count = Annotated[int, Meta(ge=1)]
 Sha256 = Annotated[str, Meta(pattern=r"^[0-9a-f]{64}$")]
 Names = Annotated[tuple[str, ...], Meta(min_length=1)]
 
+RECORDED = "recorded"  # names the noise that speech came with, and the default set of such tests
+
 
 class Section(Struct, frozen=True, forbid_unknown_fields=True):
     """Any part of a corpus file."""
@@ -110,7 +112,8 @@ class NoisyTest(Section, frozen=True):
     dir: str
     noise: str
     snr: Snr | None = None
-    set: str = "recorded"
+    set: str = RECORDED
+    ids: str | None = None  # a regular expression: only the utterances whose id has a match
 
 
 class KaldiSpeech(Section, frozen=True):
@@ -118,13 +121,23 @@ class KaldiSpeech(Section, frozen=True):
 
     train: str
     test: str | None = None
-    dev: str | None = None
+    dev: str | Names | None = None  # several are pooled, here and in `train_multi`
     dev_utterances: Count = 100
     noisy_tests: tuple[NoisyTest, ...] = ()
     lexicon: str | None = None
     arpa: str | None = None
     channel: Annotated[int, Meta(ge=0)] | None = None
     test_utterances: Count | None = None  # in place of `test`: set aside so many of `train`
+    train_multi: str | Names | None = None
+    path: str | None = None  # the folder that the other paths lead from
+    made_by: dict[str, str] = {}  # for the paths that start so: what to run if they are missing
+    source_id: str | None = None  # a regular expression for the part of an id that copies share
+    ignore: tuple[str, ...] = ()  # tags and fillers, which are not scored
+    keep_text: bool = False  # no word is respelt
+
+    def folders(self, part: Literal["train_multi", "dev"]) -> tuple[str, ...]:
+        given = getattr(self, part) or ()
+        return (given,) if isinstance(given, str) else given
 
 
 READERS: dict[str, type[Section]] = {
@@ -179,6 +192,16 @@ class Corpus(Section, frozen=True):
     seen_rooms: tuple[str, ...] = ()  # in the development set and in multi-condition training
     test_rooms: tuple[str, ...] | None = None  # if not given, each room that is not seen
     room_snrs: tuple[Snr, ...] = (10.0,)  # of the rooms with noise
+    add_noise: bool = True  # false for speech that is noisy already: every set is used as it is
+    average: tuple[str, ...] = ()  # the sets of `noisy_tests` that systems are ranked by
+
+    @property
+    def averaged_sets(self) -> list[str]:
+        """Empty unless the tables go by set and noise, as they do where no test has an SNR."""
+        tests = () if self.add_noise else self.speech.noisy_tests
+        if any(test.snr is not None for test in tests):
+            return []
+        return list(dict.fromkeys(self.average or (test.set for test in tests)))
 
     @property
     def synthetic(self) -> bool:

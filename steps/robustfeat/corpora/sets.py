@@ -1,5 +1,6 @@
 """Stage 2: the training, development and test directories, from stage 1's clean ones."""
 
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from robustfeat.io.text.textfile import read_table
 from robustfeat.noise.mix import Mix, Noise, Speech, mix, without_noise
 from robustfeat.noise.rooms import Response, read_response, reverberate
 from robustfeat.noise.seeds import stable_hash
+from robustfeat.scoring.ignored import IGNORED_WORDS
 
 T = TypeVar("T")
 
@@ -50,9 +52,12 @@ def build_set(corpus: Corpus, dataset: DataSet, clean: Path, out: Path) -> None:
     # Found by name rather than by the listed path, so that a moved data folder still works.
     wavs = {utt: folder / "wav" / Path(data.wav[utt]).name for utt in data.utterances}
     writer = SetWriter(out)
-    if dataset.source is None:
+    if (folder / IGNORED_WORDS).exists():
+        shutil.copyfile(folder / IGNORED_WORDS, out / IGNORED_WORDS)
+    sources = read_table(folder / "utt2uniq")
+    if not dataset.conditions:
         for utt, label in read_table(folder / "utt2cond").items():
-            writer.label(utt, data.utt2spk[utt], data.text[utt], label, utt)
+            writer.label(utt, data.utt2spk[utt], data.text[utt], label, sources[utt])
             writer.link(utt, wavs[utt])
         writer.finish()
         return
@@ -71,7 +76,8 @@ def build_set(corpus: Corpus, dataset: DataSet, clean: Path, out: Path) -> None:
             # per-speaker statistics cover one condition there, as they do in a test set.
             prefix = f"{cell.name}-" if dataset.role == "dev" else ""
             label = condition_label(cell.noise, cell.snr, cell.room)
-            writer.label(prefix + utt, prefix + data.utt2spk[utt], data.text[utt], label, utt)
+            speaker = prefix + data.utt2spk[utt]
+            writer.label(prefix + utt, speaker, data.text[utt], label, sources[utt])
             heard, response_name = speech, None
             if cell.rooms:
                 room = _draw(cell.rooms, corpus.seed, "room", utt)

@@ -17,6 +17,7 @@ class Split:
     utt2spk: Mapping[str, str]
     load: Callable[[Sequence[str]], Iterable[tuple[str, Audio]]]
     utt2cond: Mapping[str, str] = field(default_factory=dict)  # "noise snr"; clean if left out
+    utt2uniq: Mapping[str, str] = field(default_factory=dict)  # its own source, if left out
 
     def subset(self, utts: Iterable[str]) -> "Split":
         return replace(self, text={utt: self.text[utt] for utt in utts})
@@ -48,6 +49,32 @@ class Source:
     lexicon: Path | None = None
     arpa: Path | None = None
     language_text: LanguageText | None = None  # where there is no `arpa`
+
+
+def pooled(splits: Mapping[str, Split]) -> Split:
+    """All their utterances as one split. The names are for messages."""
+    homes: dict[str, str] = {}
+    for name, split in splits.items():
+        for utt in split.text:
+            if homes.setdefault(utt, name) != name:
+                raise UserError(
+                    f"utterance {utt} is in both '{homes[utt]}' and '{name}', so they cannot be "
+                    "pooled.\nGive every utterance an id of its own."
+                )
+
+    def load(utts: Sequence[str]) -> Iterator[tuple[str, Audio]]:
+        for name, split in splits.items():
+            if own := [utt for utt in utts if homes[utt] == name]:
+                yield from split.load(own)
+
+    text = {utt: splits[name].text[utt] for utt, name in homes.items()}
+    return Split(text, {utt: splits[name].utt2spk[utt] for utt, name in homes.items()}, load)
+
+
+def training_text(splits: Mapping[str, Split]) -> dict[str, list[str]]:
+    """The transcripts of `train`, and of any `train_multi`."""
+    names = [name for name in ("train_multi", "train") if name in splits]
+    return {utt: words for name in names for utt, words in splits[name].text.items()}
 
 
 def interleaved(utt2spk: Mapping[str, str]) -> list[str]:

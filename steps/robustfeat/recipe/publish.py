@@ -36,6 +36,7 @@ from robustfeat.recipe.steps.shared.step import (
     flag,
     positive,
 )
+from robustfeat.scoring.averages import averaged_over
 from robustfeat.scoring.publish import print_results, publish
 from robustfeat.scoring.results import Results, SystemResult, read_results
 from robustfeat.scoring.table import to_text
@@ -195,7 +196,10 @@ def _add(
             differ = changed[0] if changed else "their audio"
             log.warning("the earlier results differ in %s: moved to %s", differ, shown(backup))
         run = replace(run, systems=kept)
-    results = replace(run, systems=dict(sorted((run.systems | systems).items())))
+    scored = dict(sorted((run.systems | systems).items()))
+    if corpus and corpus.averaged_sets:
+        scored = {name: averaged_over(own, corpus.averaged_sets) for name, own in scored.items()}
+    results = replace(run, systems=scored)
     publish(results, root)
     write_html(root, results, tests, with_audio)
     print_results(results, list(systems))

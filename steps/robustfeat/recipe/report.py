@@ -21,6 +21,7 @@ from robustfeat.recipe.code import code_of
 from robustfeat.recipe.steps.denoising import original_of
 from robustfeat.recipe.steps.features import audio_at
 from robustfeat.scoring.counts import Matching
+from robustfeat.scoring.ignored import ignored_in
 from robustfeat.scoring.results import Results
 from robustfeat.scoring.sweep import read_sweep
 
@@ -66,7 +67,7 @@ def _examples(root: Path, results: Results, tests: Sequence[Path]) -> Iterator["
             state = State.read(folder / "state")
             for _, utterance in utterances(audio_at(state.sample_rate, data, no_pipes=False)):
                 png = plot_utterance(Frontend(state.system, state), utterance, utt)
-        units = Matching(characters=results.characters).apply
+        units = Matching(characters=results.characters, ignored=ignored_in(sets[condition])).apply
         ref, hyp = units(data.text)[utt], units(read_transcripts(hyp_file)).get(utt, [])
         # A command in wav.scp runs only if the recipe has already run it for this system.
         options = AudioOptions(allow_pipes=(folder / "state").exists())

@@ -20,7 +20,7 @@ from robustfeat.recipe.options import Options
 from robustfeat.recipe.publish import describe_run, engine_used
 from robustfeat.recipe.stages import run_stages
 from robustfeat.recipe.steps.scores import read_result
-from robustfeat.scoring.averages import headline_wer, mean_wer, snrs_of
+from robustfeat.scoring.averages import averaged_over, headline_wer, mean_wer, snrs_of
 from robustfeat.scoring.results import SystemResult
 from robustfeat.scoring.sweep import Point, Scores, Sweep, sweep_tables, write_sweep
 from robustfeat.scoring.table import to_text
@@ -50,7 +50,8 @@ def run_sweep(options: Options, spec: str, parameter: str, values: Sequence[Any]
     points = []
     for value in values:
         system = SystemFolder(exp.systems_root / _name(value))
-        test = _scores(read_result(system)) if exp.tests else None
+        sets = exp.corpus.averaged_sets
+        test = _scores(averaged_over(read_result(system), sets)) if exp.tests else None
         points.append(Point(value, Tuned.read(system.path / "decode/dev").scores, test))
     setting = describe_run(exp, *engine_used(exp)).setting
     sweep = Sweep(system=base.name, parameter=parameter, setting=setting, points=points)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from robustfeat.scoring.results import Cell, Results, SystemResult
 
 BASELINE = "mfcc"
@@ -43,10 +45,31 @@ def averaged(noisy: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in scored if _in_range(cell)] or scored
 
 
+def averaged_over(system: SystemResult, sets: Sequence[str]) -> SystemResult:
+    """The system, with these sets for its average. Without cells in them, it keeps the usual."""
+    scored = by_set(cell for cell in system.cells if cell.words)
+    system = replace(system, averaged_sets=[name for name in sets if name in scored])
+    wer = mean_wer(in_average(system))
+    return replace(system, average=None if wer is None else round(wer, 2))
+
+
+def in_average(system: SystemResult) -> list[Cell]:
+    chosen = [cell for cell in system.cells if cell.words and cell.set in system.averaged_sets]
+    return chosen or averaged(system.cells)
+
+
+def set_means(system: SystemResult) -> dict[str, list[Cell]]:
+    """The cells of each set's mean. There are none where a lone set would repeat the average."""
+    sets = by_set(
+        c for c in (system.cells if system.averaged_sets else headline(system)) if c.words
+    )
+    return {name: cells for name, cells in sets.items() if name} if len(sets) > 1 else {}
+
+
 def headline(system: SystemResult) -> list[Cell]:
     """The cells that a system is ranked by: the clean ones only where there is no other."""
     clean = [cell for cell in system.clean_cells if cell.words]
-    return averaged(system.cells) or clean or [cell for cell in system.room_cells if cell.words]
+    return in_average(system) or clean or [cell for cell in system.room_cells if cell.words]
 
 
 def headline_wer(system: SystemResult) -> float:
@@ -54,6 +77,8 @@ def headline_wer(system: SystemResult) -> float:
 
 
 def headline_label(system: SystemResult) -> str:
+    if sets := system.averaged_sets:
+        return f"set{'s' * (len(sets) > 1)} {', '.join(sets)}"
     cells = averaged(system.cells)
     if not cells:
         return "reverberant" if headline(system)[0].room else "clean"
@@ -97,8 +122,8 @@ def groups_of(system: SystemResult) -> list[Group]:
     """The rows of a comparison. The average comes first."""
     cells = [cell for cell in system.all_cells if cell.words]
     groups = [Group("average", headline_label(system), headline(system))]
-    if len(sets := by_set(headline(system))) > 1:
-        groups += [Group("set", name, members) for name, members in sets.items() if name]
+    sets = set_means(system).items()
+    groups += [Group("set", name, own) for name, own in sets if [name] != system.averaged_sets]
     dry = [cell for cell in cells if not cell.room]
     if snrs := snrs_of(dry):
         if clean := [cell for cell in system.clean_cells if cell.words]:

@@ -31,8 +31,14 @@ def paper_table(results: Results, by: By, names: Sequence[str] = (), digits: int
     groups = [group for _, group in columns]
     wers = [[_wer(system, group) for group in groups] for system in systems]
 
-    title = f"{'CER' if results.characters else 'WER'} (%) by {'SNR' if by == 'snr' else by}"
-    if (label := averages.headline_label(systems[0])).endswith("dB"):
+    title = f"{'CER' if results.characters else 'WER'} (%) by "
+    label = averages.headline_label(systems[0])
+    if chosen := systems[0].averaged_sets:
+        title += "set" if by == "snr" else "set and condition"
+        title += f". The average is over every condition of {label}" * (len(chosen) > 1)
+    else:
+        title += "SNR" if by == "snr" else by
+    if not chosen and label.endswith("dB"):
         title += f". {'The average is' if by == 'snr' else 'Each noise is averaged'} over {label}"
     if any(system.repeats for system in systems):
         title += ". Each figure is the mean over the system's trainings"
@@ -54,7 +60,9 @@ def paper_table(results: Results, by: By, names: Sequence[str] = (), digits: int
 def _columns(system: SystemResult, by: By) -> list[Column]:
     noisy = [cell for cell in system.cells if cell.words]
     columns = [("", Group("SNR", "clean", [cell for cell in system.clean_cells if cell.words]))]
-    if by == "snr":
+    if system.averaged_sets:
+        columns += _set_columns(system, by)
+    elif by == "snr":
         for snr in averages.snrs_of(noisy):
             columns.append(("SNR", Group("SNR", f"{snr:g} dB", [c for c in noisy if c.snr == snr])))
     else:
@@ -62,10 +70,23 @@ def _columns(system: SystemResult, by: By) -> list[Column]:
             columns.append(
                 (name and f"set {name}", Group("noise", noise, _as_averaged(cells, noisy)))
             )
-    columns.append(("", Group("average", "average", averages.averaged(noisy))))
+    if len(system.averaged_sets) != 1:  # a lone set's mean has its column already
+        columns.append(("", Group("average", "average", averages.in_average(system))))
     for name, cells in averages.room_means(system.room_cells).items():
         columns.append(("", Group("mean", name, cells)))
     return [(heading, group) for heading, group in columns if group.cells]
+
+
+def _set_columns(system: SystemResult, by: By) -> list[Column]:
+    """For speech that came with its noise, and so has no SNRs: each set, or each of its tests."""
+    columns = []
+    for name, cells in averages.by_set(cell for cell in system.cells if cell.words).items():
+        if by == "snr":
+            columns.append(("", Group("set", name, cells)))
+            continue
+        columns += [(name, Group("noise", cell.noise or "", [cell])) for cell in cells]
+        columns += [(name, Group("set", "average", cells))] * (len(cells) > 1)
+    return columns
 
 
 def _as_averaged(cells: list[Cell], noisy: list[Cell]) -> list[Cell]:

@@ -59,6 +59,7 @@ class Training(Struct, frozen=True, kw_only=True):
 
 class SystemResult(Struct, frozen=True, kw_only=True):
     average: float | None  # None without noisy test sets
+    averaged_sets: list[str] = []  # for speech that came with its noise: the sets of `average`
     clean: float | None
     rooms: float | None = None  # these two are None without such test sets
     rooms_with_noise: float | None = None

@@ -13,6 +13,7 @@ from robustfeat.scoring import counts
 from robustfeat.scoring.averages import ROOMS, ROOMS_WITH_NOISE, averaged, mean_wer, room_means
 from robustfeat.scoring.counts import Transcripts
 from robustfeat.scoring.error_file import write_errors
+from robustfeat.scoring.ignored import ignored_in
 from robustfeat.scoring.results import Cell, Confusion, SystemResult, Utterances
 
 KEPT_CONFUSIONS = 8  # of each kind: substitutions, deletions and insertions
@@ -53,9 +54,10 @@ def score_system(
     cells: list[Cell] = []
     confused: dict[str, Counter[tuple[str, str]]] = {}
     warned: list[set[str]] = []
-    matching = counts.Matching(ignore_case, normalise_unicode, characters, mixed, ignored)
     advised: set[str] = set()
     for condition, hyp_file in zip(conditions, hyp_files, strict=True):
+        unscored = (*ignored, *ignored_in(condition.data_dir))
+        matching = counts.Matching(ignore_case, normalise_unicode, characters, mixed, unscored)
         ref = dict(sorted(read_transcripts(condition.data_dir / "text").items()))
         hyp = read_transcripts(hyp_file)
         if (utterances := _utterances(ref, condition.data_dir, matching)) not in lists:

@@ -12,10 +12,14 @@ from robustfeat.scoring.table import Table, number
 
 
 def system_tables(results: Results, name: str) -> list[Table]:
-    """The noise by SNR table, the rooms, and a list of the test sets with no place in either."""
+    """The noises by SNR or by set, the rooms, and a list of the other test sets."""
     system = results.systems[name]
-    grid = aurora_table(results, name)
-    placed = _placed_clean(system) if grid else []
+    if system.averaged_sets and len(system.cells) > 1:
+        grid: Table | None = set_table(results, name)
+        placed = system.cells
+    else:
+        grid = aurora_table(results, name)
+        placed = _placed_clean(system) if grid else []
     others = [c for c in system.clean_cells + system.cells if c.snr is None and c not in placed]
     rows = [
         [cell.name, cell.noise or "clean", number(cell.wer, 2)]
@@ -25,6 +29,24 @@ def system_tables(results: Results, name: str) -> list[Table]:
     header = ["test set", "noise", "WER", "words", "sub", "del", "ins"]
     listing = Table(f"{name}: WER (%) by test set", results.setting, header, rows, labels=2)
     return [table for table in (grid, room_table(results, name), listing) if table and table.rows]
+
+
+def set_table(results: Results, name: str) -> Table:
+    """Sets down and noises across, as the tasks whose speech comes with its noise have them."""
+    system = results.systems[name]
+    noises = list(dict.fromkeys(cell.noise or "" for cell in system.cells))
+    lines = list(averages.by_set(system.cells).items())
+    if len(system.averaged_sets) > 1:
+        lines.append(("average", averages.in_average(system)))
+    rows = []
+    for label, cells in lines:
+        rates = [*(mean_wer(c for c in cells if c.noise == n) for n in noises), mean_wer(cells)]
+        rows.append([label, *("" if rate is None else number(rate, 2) for rate in rates)])
+    header = ["set", *noises, "average"]
+    title = f"{name}: WER (%) by set and condition"
+    return Table(
+        title, results.setting, header, rows, groups=["", *["condition"] * len(noises), ""]
+    )
 
 
 def room_table(results: Results, name: str) -> Table | None:
@@ -99,11 +121,17 @@ def ranking_table(results: Results) -> Table:
     systems = [results.systems[name] for name in names]
     wers = [trained_wer(system, averages.headline(system)) or 0.0 for system in systems]
     label = headline_label(systems[0])
-    title = "Ranking by WER (%)" + (f" at {label}" if label.endswith("dB") else f", {label} speech")
+    chosen, heading = systems[0].averaged_sets, "clean" if label == "clean" else "average"
+    title = "Ranking by WER (%)"
+    if chosen:
+        title += f" on {label}"
+        heading = chosen[0] if len(chosen) == 1 else heading
+    else:
+        title += f" at {label}" if label.endswith("dB") else f", {label} speech"
     columns = {
         "#": [str(rank) for rank in range(1, len(names) + 1)],
         "system": names,
-        "clean" if label == "clean" else "average": [number(wer, 2) for wer in wers],
+        heading: [number(wer, 2) for wer in wers],
     }
     if BASELINE in names:
         title += f"; gain is the share of {BASELINE}'s errors removed"
@@ -117,10 +145,10 @@ def ranking_table(results: Results) -> Table:
     rooms = [averages.room_means(system.room_cells) for system in systems]
     for key in rooms[0]:
         columns[key] = _means(systems, [own.get(key, []) for own in rooms])
-    sets = [averages.by_set(averages.headline(system)) for system in systems]
-    if len(sets[0]) > 1:
-        for key in filter(None, sets[0]):
-            columns[f"set {key}"] = _means(systems, [own.get(key, []) for own in sets])
+    sets = [averages.set_means(system) for system in systems]
+    for key in sets[0]:
+        means = _means(systems, [own.get(key, []) for own in sets])
+        columns.setdefault(key if chosen else f"set {key}", means)
     if any(system.repeats for system in systems):
         title += "; each figure is the mean over the trainings, and sd is that of the average"
         trained = [averages.trained_wers(s, averages.headline(s)) for s in systems]

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from robustfeat.corpora.language.lexicons import SPOKEN_NOISE
-from robustfeat.corpora.source import Split
+from robustfeat.corpora.source import Split, training_text
 from robustfeat.engines.graphs.dictionaries import is_tag
 from robustfeat.engines.graphs.fields import read_fields
 from robustfeat.engines.graphs.lexicon import Lexicon
@@ -42,7 +42,7 @@ def spell(word: str, turkish: bool = False) -> tuple[str, ...]:
 
 def letter_lexicon(splits: Mapping[str, Split], arpa: Path | None) -> Lexicon:
     """The words of the training text and of any language model. A test's own are never added."""
-    words = set().union(*splits["train"].text.values())
+    words = set().union(*training_text(splits).values())
     written = " ".join(word for word in words if not is_tag(word))
     turkish = "ı" in written or "İ" in written
     for word in _words_of(arpa) if arpa else ():

@@ -32,6 +32,7 @@ from robustfeat.recipe.steps.shared.step import (
 )
 from robustfeat.recipe.tri.lattices import graph_folder
 from robustfeat.scoring.counts import Matching, count_errors
+from robustfeat.scoring.ignored import ignored_in
 
 # Kaldi's customary grid, and how it goes on. The penalties are in its units: those of the LM.
 LM_WEIGHT = Axis((*range(1, 21), 22, 24, 26, 28, 30, 33, 36, 40), 7, 17, 3)
@@ -102,7 +103,7 @@ def _output(system: SystemFolder, data: Path, settings: object, tuning: list[Pat
 
 
 def _tune(system: SystemFolder, dev: Path, characters: bool, out: Path) -> None:
-    units = Matching(characters=characters).apply
+    units = Matching(characters=characters, ignored=ignored_in(dev)).apply
     ref = units(read_transcripts(dev / "text"))
     best, tried = search_grid(
         lambda s: count_errors(ref, units(_hypotheses(system, dev, s))).errors

@@ -91,8 +91,9 @@ def error_kinds_table(results: Results) -> Table:
 
 def confusion_table(results: Results, name: str) -> Table:
     system = results.systems[name]
+    counted_in = "all sets" if system.averaged_sets else headline_label(system)
     return Table(
-        f"{name}: commonest errors, {headline_label(system)}",
+        f"{name}: commonest errors, {counted_in}",
         results.setting,
         ["said", "recognised", "count"],
         [

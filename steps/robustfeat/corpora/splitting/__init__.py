@@ -1,0 +1,1 @@
+"""Dealing the speech of a corpus into training, development and test sets."""
