@@ -1,4 +1,4 @@
-"""What befalls live audio after the microphone: codecs, gain jumps, beeps and digital silence."""
+"""What befalls live audio on its way: beeps, clipping, codecs, gain jumps and digital silence."""
 
 import io
 
@@ -21,6 +21,9 @@ def with_mishaps(rng: Generator, audio: Corrupted, speaking: Array) -> Corrupted
     length = len(noisy)
     if rng.random() < 0.08:
         noisy = noisy + _beeps(rng, length) * noisy.std()
+    if rng.random() < 0.04:
+        limit = np.abs(noisy).max() * np.float32(rng.uniform(0.1, 0.5))
+        noisy = np.clip(noisy, -limit, limit)
     if rng.random() < 0.07:
         noisy, wanted = _by_telephone(noisy, rng.choice(_CODECS)), _by_telephone(wanted, "FLOAT")
     gain = np.ones(length, np.float32)
