@@ -11,6 +11,7 @@ import robustfeat
 from robustfeat.errors import UserError
 from robustfeat.frontend.steps import peer_denoisers
 from robustfeat.io.audio import AudioOptions
+from robustfeat.studies.enhancers import live_peers
 from robustfeat.studies.figures import read_figures
 from robustfeat.studies.speed import peers, timing
 from robustfeat.studies.speed.material import prepare
@@ -180,3 +181,12 @@ def test_a_new_run_replaces_the_manuals_row_of_every_contest():
     titles = [contest.title for contest in CONTESTS]
     assert len(set(titles)) == len(titles)
     assert set(titles) <= {row[0] for each in stored for row in each.rows}
+
+
+def test_streams_have_a_table_of_their_own_which_needs_no_peer(tables, monkeypatch):
+    for model in live_peers.MODELS.values():
+        monkeypatch.delenv(model.variable, raising=False)
+    live_peers._session.cache_clear()
+    (found,) = tables(*QUICK, "--rows", "streams")
+    assert [row[:2] for row in found.rows] == [["robust3", "0.12"], ["enhance", "0.12"]]
+    assert all(row[2].endswith("×") and row[-1] == "≥ 5: not judged" for row in found.rows)

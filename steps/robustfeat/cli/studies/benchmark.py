@@ -37,7 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rows",
         metavar="NAME,...",
-        help="any systems, `two-jobs` and `start-up` (default: all that have a target)",
+        help="any systems, `two-jobs`, `start-up`, and `streams`, which streams --hours of audio "
+        "(default: all that have a target, but for `streams`)",
     )
     parser.add_argument(
         "--synthetic", action="store_true", help="use synthetic audio, at 8 kHz or --sample-rate"

@@ -11,6 +11,13 @@ _HOP_SECONDS = 0.008
 _HOPS_A_WINDOW = 4
 
 
+def spreading(hz: Array) -> Array:
+    """The matrix from the bands' gains to the gains at these frequencies."""
+    low, high = hz_to_mel(LOW_HZ), hz_to_mel(HIGH_HZ)
+    band = (hz_to_mel(hz) - low) / (high - low) * (BANDS + 1) - 1
+    return rows_at(np.eye(BANDS, dtype=np.float32), band).T
+
+
 def filter_bands(samples: Waveform, rate: int, amplitude_gains: Array) -> Waveform:
     """Weighted overlap-add, with no delay. Gains of 1 give the samples back.
 
@@ -28,9 +35,7 @@ def filter_bands(samples: Waveform, rate: int, amplitude_gains: Array) -> Wavefo
 
     seconds = (hop * np.arange(len(frames)) + size / 2 - lead) / rate
     in_time = rows_at(amplitude_gains, (seconds * RATE - WINDOW / 2) / SHIFT)
-    low, high = hz_to_mel(LOW_HZ), hz_to_mel(HIGH_HZ)
-    band = (hz_to_mel(np.fft.rfftfreq(size, 1 / rate)) - low) / (high - low) * (BANDS + 1) - 1
-    spread = rows_at(np.eye(BANDS, dtype=np.float32), band).T
+    spread = spreading(np.fft.rfftfreq(size, 1 / rate))
 
     frames = irfft(rfft(frames) * (in_time @ spread), size)
     frames *= window * (hop / np.square(window).sum())

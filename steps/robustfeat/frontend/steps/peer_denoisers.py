@@ -37,16 +37,15 @@ class PeerDenoiser(Step, tag="peer-denoiser"):
         return (1 - self.mix) * cleaner + self.mix * x
 
 
-def denoise_by(peer: Peer, samples: Waveform, rate: int, mix: float = 0.0) -> Waveform:
-    """`mix` of the input is added back. The result has the input's rate, length and timing."""
+def denoise_by(peer: Peer, samples: Waveform, rate: int) -> Waveform:
+    """The result has the input's rate, length and timing."""
     peers: dict[Peer, tuple[int, Callable[[Waveform], Waveform]]] = {
         "gtcrn": (16000, _gtcrn),
         "rnnoise": (48000, _rnnoise),
     }
     own_rate, run = peers[peer]
     padded = np.pad(resample(Audio(samples, rate), own_rate).samples, (0, own_rate // 20))
-    cleaner = resample(Audio(run(padded), own_rate), rate).samples[: len(samples)]
-    return (1 - mix) * cleaner + mix * samples
+    return resample(Audio(run(padded), own_rate), rate).samples[: len(samples)]
 
 
 def _gtcrn(samples: Waveform) -> Waveform:

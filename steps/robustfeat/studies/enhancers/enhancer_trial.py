@@ -1,8 +1,9 @@
-"""A fixed recogniser's WER with each of several enhancers in front of it, and their speeds."""
+"""Fixed recognisers' WER with each of several enhancers in front of them, and their speeds."""
 
 import time
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from robustfeat.dsp.arrays import Waveform
@@ -12,51 +13,65 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.jobs.progress import progress
 from robustfeat.scoring.counts import count_errors
 from robustfeat.scoring.table import number
-from robustfeat.studies.enhancers.recognisers import RATE, Recogniser
+from robustfeat.studies.enhancers.recognisers import Recogniser
 from robustfeat.studies.figures import Figures
 
-Enhancer = Callable[[Waveform, int], Waveform]
+
+@dataclass
+class Enhancer:
+    name: str
+    run: Callable[[Waveform, int], Waveform]
+    mixes: Sequence[float] = ()  # a row for each of these shares of the input, added back
+    cpu_seconds: float = 0.0
+    audio_seconds: float = 0.0
+
+    def versions(self, audio: Audio) -> Iterator[tuple[str, Waveform]]:
+        if not self.audio_seconds:
+            self.run(*audio)  # loading a network is no part of its speed
+        started = time.process_time()
+        cleaner = self.run(*audio)
+        self.cpu_seconds += time.process_time() - started
+        self.audio_seconds += len(audio.samples) / audio.rate
+        if not self.mixes:
+            yield self.name, cleaner
+        for mix in self.mixes:
+            yield f"{self.name}, mix {mix:g}", (1 - mix) * cleaner + mix * audio.samples
 
 
 def enhancer_trial(
-    recognise: Recogniser,
-    enhancers: Mapping[str, Enhancer | None],
+    recognisers: Mapping[str, Recogniser],
+    enhancers: Sequence[Enhancer],
     folders: Sequence[Path],
     every: int,
     options: AudioOptions,
-    rate: int = RATE,
-) -> Figures:
-    """A row for each enhancer, where None is the audio as it is, and a column for each folder.
-
-    rate: the sample rate that the recogniser takes.
-    """
+) -> Iterator[Figures]:
+    """WERs with a column for each folder, where `none` is the audio as it is. Then the speeds."""
     sets = [_transcribed(DataDir.read(folder), every) for folder in folders]
-    rows = {name: [name] for name in enhancers}
-    cpu_seconds: dict[str, float] = dict.fromkeys(enhancers, 0.0)
-    audio_seconds, words = 0.0, Counter[Path]()
+    rows: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in recognisers}
     for folder, (data, reference) in zip(folders, sets, strict=True):
-        heard: dict[str, dict[str, list[str]]] = {name: {} for name in enhancers}
+        heard: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(dict)
         with progress(folder.name, len(reference)) as report:
             for done, (utt, audio) in enumerate(data.audio(options), 1):
-                for name, enhance in enhancers.items():
-                    if enhance and not audio_seconds:
-                        enhance(*audio)  # loading a network is no part of its speed
-                    started = time.process_time()
-                    samples = enhance(*audio) if enhance else audio.samples
-                    cpu_seconds[name] += time.process_time() - started
-                    heard[name][utt] = recognise(resample(Audio(samples, audio.rate), rate).samples)
-                audio_seconds += len(audio.samples) / audio.rate
+                versions = [each for enhancer in enhancers for each in enhancer.versions(audio)]
+                for version, samples in [("none", audio.samples), *versions]:
+                    for name, (recognise, rate) in recognisers.items():
+                        resampled = resample(Audio(samples, audio.rate), rate).samples
+                        heard[name, version][utt] = recognise(resampled)
                 report(done)
-        for name, row in rows.items():
-            counts = count_errors(reference, heard[name])
-            words[folder] = counts.words
-            row.append(number(100 * counts.errors / max(counts.words, 1)))
-    for name, enhance in enhancers.items():
-        rows[name].append(number(audio_seconds / cpu_seconds[name] if enhance else None, 0))
-    header = ["enhancer", *(folder.name for folder in folders), "speed"]
-    setting = f"{min(words.values())} words or more a set; speed is audio time over CPU time"
-    caption = "WER (%) of a recogniser that was not retrained"
-    return Figures("wer", caption, setting, header, [*rows.values()])
+        for (name, version), hypotheses in heard.items():
+            counts = count_errors(reference, hypotheses)
+            rows[name][version].append(number(100 * counts.errors / max(counts.words, 1)))
+    words = min(sum(map(len, reference.values())) for _, reference in sets)
+    yield Figures(
+        "wer",
+        "WER (%) of recognisers that were not retrained",
+        f"{words} words or more a set",
+        ["recogniser", "enhancer", *(folder.name for folder in folders)],
+        [[name, version, *cells] for name in rows for version, cells in rows[name].items()],
+        labels=2,
+    )
+    speeds = [[each.name, number(each.audio_seconds / each.cpu_seconds, 0)] for each in enhancers]
+    yield Figures("speed", "Audio time over CPU time", "", ["enhancer", "speed"], speeds)
 
 
 def _transcribed(data: DataDir, every: int) -> tuple[DataDir, dict[str, list[str]]]:

@@ -30,6 +30,7 @@ from robustfeat.studies.speed.timing import Cost
 log = logging.getLogger(__name__)
 
 _OTHER_ROWS = ("two-jobs", "start-up")
+_STREAMS = "streams"  # a table of its own, and only on request
 _AN4_RATES = (16000, 8000)
 _MAX_HOURS = 1000
 _FIT_SECONDS = 600  # of audio
@@ -61,7 +62,7 @@ def benchmark(
         raise UserError("--peer-minutes must be above 0.")
     catalogue, load = Catalogue(), os.getloadavg()[0]
     names = list(dict.fromkeys(_default_rows(catalogue) if names is None else names))
-    systems = {name: catalogue.one(name) for name in names if name not in _OTHER_ROWS}
+    systems = {name: catalogue.one(name) for name in names if name not in (*_OTHER_ROWS, _STREAMS)}
     if load > usable_cores() - 1:
         log.warning("the machine is busy. Wall times, and what is judged by them, will be poor.")
     if not peers.find_kaldi():
@@ -75,8 +76,13 @@ def benchmark(
             if index == 0:  # these hardly depend on the rate
                 rows += bench.two_jobs() if "two-jobs" in names else []
                 rows += bench.start_up() if "start-up" in names else []
-        if rows:
-            yield table(rows, material.rate, describe(material, about, repeats, load))
+            if rows:
+                yield table(rows, material.rate, describe(material, about, repeats, load))
+            if index == 0 and _STREAMS in names:
+                from robustfeat.studies.speed.streams import stream_table
+
+                setting = f"{about}; load average {load:.1f} at the start"
+                yield stream_table(material.opening(_FIT_SECONDS), 3600 * hours, setting)
 
 
 def _sources(

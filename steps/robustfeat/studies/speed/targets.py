@@ -53,11 +53,13 @@ CONTESTS = (
     Contest("robust", 0.3),
     Contest("robust2", wideband_target=0.5),
     *(Contest("robust2", None, peer) for peer in peers.NEURAL),
+    Contest("robust3", wideband_target=0.5),
     Contest("mra-ss", 1, peers.PACKETS),
     Contest("cmd-pcsd", 4, peers.CWT),
     Contest("pncc", 15, peers.SPAFE),
 )
 TWO_JOBS = 1.8  # times the throughput of one
+LIVE = 5  # times the speed of GTCRN's streaming model
 PEAK_MB = 300
 HELP_SECONDS = 0.2
 ONE_FILE_SECONDS = 1.0

@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from robustfeat.dsp.networks.band_filter import spreading
 from robustfeat.dsp.networks.live.graph import Value
 from robustfeat.dsp.networks.live.hearing import Hearing, in_threes
 from robustfeat.dsp.networks.live.layout import DELAY, FULL_SCALE
-from robustfeat.dsp.networks.student_input import BANDS, HIGH_HZ, LOW_HZ
+from robustfeat.dsp.networks.student_input import HIGH_HZ
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING
-from robustfeat.dsp.spectra.mel import hz_to_mel
-from robustfeat.dsp.timing import rows_at
 
-_LEAST_GAIN = 1e-3  # of a band's power, at a strength of 1
+LEAST_GAIN = 1e-3  # of a band's power, at a strength of 1
 
 
 def delay_in_samples(rate: int) -> int:
@@ -25,14 +24,12 @@ def filtered(samples: Value, rate: int, hearing: Hearing, gains: Value, strength
     fresh = samples.rows(0, shift - DEFAULT_FRAMING.length(rate)).reshape(-1, 1)
     frames = in_threes(fresh.with_past(delay, 1).rows(0, 2 * shift - delay), shift)
     exponent = hearing.heard.delayed(DELAY, 1) * (strength / 2)
-    gains = (gains.op("Max", _LEAST_GAIN).op("Log") * exponent).op("Exp")
+    gains = (gains.op("Max", LEAST_GAIN).op("Log") * exponent).op("Exp")
 
     # The top band's gain goes on the whole frame, so only the spectrum below it is worked out.
     size, top = 3 * shift, gains.columns(-1)
     bins = np.arange(min(size // 2, int(HIGH_HZ * size / rate)) + 1)
-    low, high = hz_to_mel(LOW_HZ), hz_to_mel(HIGH_HZ)
-    band = (hz_to_mel(bins * rate / size) - low) / (high - low) * (BANDS + 1) - 1
-    spread = (gains - top) @ rows_at(np.eye(BANDS, dtype=np.float32), band).T
+    spread = (gains - top) @ spreading(bins * rate / size)
     window = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2 / np.sqrt(9 / 8)
     angles = 2 * np.pi / size * np.outer(np.arange(size), bins)
     forward = np.hstack([np.cos(angles), np.sin(angles)]) * window[:, None]
