@@ -33,6 +33,12 @@ ngram 2=1
 """
 
 
+def as_compress_packs(text):
+    """Up to 255 characters, each as a literal LZW code of nine bits."""
+    codes = sum(byte << 9 * place for place, byte in enumerate(text.encode()))
+    return b"\x1f\x9d\x90" + codes.to_bytes(-(-9 * len(text) // 8), "little")
+
+
 def make(folder, lexicon=LEXICON, text=TEXT, arpa=None, **options):
     (folder / "lexicon.txt").write_text(lexicon, encoding="utf-8")
     if arpa is not None:
@@ -166,14 +172,15 @@ def test_the_bigram_sums_to_one_after_each_word():
         ARPA.replace("1=5", "1=8")
         .replace("-0.9", "-1 see\xa0a\n-1\t\u3000\n-1 a\u3000b -inf\n-0.9")
         .encode(),
+        as_compress_packs("Data start with \\data\\\n\\1-grams:\np_1 wd_1 bo_wt_1\n" + ARPA),
     ],
-    ids=["crlf", "utf-16", "gzip and -inf", "upper case", "other spaces"],
+    ids=["crlf", "utf-16", "gzip and -inf", "upper case", "other spaces", "as WSJ's"],
 )
 def test_a_given_arpa_model_keeps_its_probabilities(tmp_path, caplog, arpa):
     lang = make(tmp_path, arpa=arpa, grammar="arpa")
     assert log10_probability(lang, "a see") == pytest.approx(-0.2 - 0.6 - 0.1 - 0.5, abs=1e-4)
     assert log10_probability(lang, "a a") == pytest.approx(-0.8 - 0.9 - 0.8, abs=1e-4)
-    assert "zebra" in caplog.text
+    assert "zebra" in caplog.text and "wd_1" not in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -24,10 +24,13 @@ def copy_arpa(arpa: Path, out: Path, spellings: Mapping[str, str] | None = None)
     """Write the model as Kaldi reads it, with its line numbers kept. Returns its words."""
     respelt = spellings or {}
     vocabulary: set[str] = set()
-    sections, order, written = set(), 0, 0
+    sections: set[str] = set()
+    order, written = 0, 0
     with out.open("w", encoding="utf-8") as file:
         for number, fields in read_fields(arpa):
             line = " ".join(fields)
+            if not sections and line != "\\data\\":
+                continue  # a preface, which in WSJ's models shows the format by example
             if fields[0].startswith("\\"):
                 sections.add(fields[0])
                 heading = re.fullmatch(r"\\(\d+)-grams:", fields[0])

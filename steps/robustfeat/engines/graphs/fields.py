@@ -1,7 +1,9 @@
-"""The lines of a lexicon, a language model or a symbol table, plain or gzipped."""
+"""The lines of a lexicon, a language model or a symbol table, plain or as gunzip reads it."""
 
 import gzip
+import io
 import re
+import subprocess
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,8 +30,8 @@ _OTHER_FORMATS = {  # by their first bytes
 def read_fields(path: Path) -> Iterator[Line]:
     """As in Kaldi and KenLM, only blanks and tabs separate. A word may hold any other space."""
     with open_file(path) as file:
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
         try:
+            stream = _unpacked(file)
             for start, description in _OTHER_FORMATS.items():
                 if re.match(start, stream.peek(32)):
                     raise UserError(f"{path}: this file is in {description}")
@@ -38,3 +40,13 @@ def read_fields(path: Path) -> Iterator[Line]:
                     yield number, re.findall(r"[^ \t]+", line)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise UserError(f"{path}: cannot unpack it ({error}).\nCopy the file again.") from None
+
+
+def _unpacked(file: io.BufferedReader) -> io.BufferedReader | gzip.GzipFile:
+    """WSJ's models are packed by Unix `compress`, and Kaldi's recipes only rename them to .gz."""
+    if not file.peek(2).startswith(b"\x1f\x9d"):
+        return gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+    done = subprocess.run(["gzip", "-dc"], input=file.read(), capture_output=True)
+    if done.returncode:
+        raise gzip.BadGzipFile(done.stderr.decode(errors="replace").strip())
+    return io.BufferedReader(io.BytesIO(done.stdout))
