@@ -12,6 +12,8 @@ RECIPE_FILES = (
     "steps/tri/*.sh",
     "conf/*/*.yaml",
     "data/README.md",
+    "examples/chain/*.sh",
+    "examples/chain/local/*.sh",
 )
 _SIGNS_OF_A_RECIPE = ("local/common.sh", "steps/compute_reliable_cmvn.sh")
 

@@ -32,6 +32,11 @@ def _heading(group: Group) -> str:
 
 
 def _command(run: Results) -> str:
+    if run.backend == "chain":  # each row records the call of examples/chain/run.sh that made it
+        rows: dict[str, list[str]] = {}
+        for name in ranked(run):
+            rows.setdefault(run.systems[name].definition["command"], []).append(name)
+        return "; ".join(f"{call} --features {','.join(names)}" for call, names in rows.items())
     words = ["./run.sh", "--corpus", run.corpus, "--engine", run.engine]
     words += ["--quick"] * run.quick + ["--characters"] * run.characters
     words += ["--backend", run.backend] * (run.backend != "gmm")
