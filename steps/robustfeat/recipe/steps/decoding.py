@@ -41,6 +41,7 @@ from robustfeat.recipe.steps.shared.step import (
     optional,
 )
 from robustfeat.scoring.counts import Matching
+from robustfeat.scoring.ignored import ignored_in
 
 _SETTING = "setting.json"
 
@@ -193,7 +194,7 @@ def _tune(
         dev, system, engine, config, system.model(), scorer, characters=characters
     )
     write_hypotheses(hypotheses, Decoded(engine.name, engine.version, best), out)
-    units = Matching(characters=characters).apply
+    units = Matching(characters=characters, ignored=ignored_in(dev)).apply
     conditions = count_by_condition(dev, units(read_transcripts(dev / "text")), units(hypotheses))
     Tuned(engine.name, engine.version, best, tried, conditions, characters).save(out)
 

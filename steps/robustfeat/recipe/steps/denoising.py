@@ -19,6 +19,7 @@ from robustfeat.recipe.folders import (
     check_parent_folder,
 )
 from robustfeat.recipe.steps.shared.step import Folder, NoPipes, Sets, Strength, Work
+from robustfeat.scoring.ignored import IGNORED_WORDS
 
 _ORIGINAL = "original"  # a file with the path of the directory that this one was made from
 
@@ -53,7 +54,7 @@ def _write(denoiser: Denoiser, options: AudioOptions, source: Path, out: Path) -
     for number, (utt, audio) in enumerate(data.audio(options)):
         wav[utt] = str(out / "wav" / f"{number:06}.wav")
         write_wav(wav[utt], denoiser(audio))
-    for table in (*source.glob("utt2*"), *source.glob("spk2*")):
+    for table in (*source.glob("utt2*"), *source.glob("spk2*"), *source.glob(IGNORED_WORDS)):
         shutil.copyfile(table, out / table.name)
     DataDir(wav, data.text, data.utt2spk).write(out)
     (out / _ORIGINAL).write_bytes(bytes(source) + b"\n")

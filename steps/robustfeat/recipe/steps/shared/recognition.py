@@ -14,6 +14,7 @@ from robustfeat.io.text.textfile import read_transcripts
 from robustfeat.recipe.folders import SystemFolder
 from robustfeat.recipe.steps.shared.finished_features import finished_features
 from robustfeat.scoring.counts import Matching, count_errors
+from robustfeat.scoring.ignored import ignored_in
 
 _KEPT_BYTES = 400 << 20  # of likelihoods; a larger development set is scored anew for each search
 Table = Iterable[tuple[str, Matrix]]
@@ -39,7 +40,7 @@ def tune_on(
     characters: bool = False,
 ) -> tuple[Tuning, Transcripts]:
     """The settings that were tried, and the hypotheses at the best."""
-    units = Matching(characters=characters).apply
+    units = Matching(characters=characters, ignored=ignored_in(dev)).apply
     ref = units(read_transcripts(dev / "text"))
     table = _repeatable(lambda: likelihoods(system, dev, scorer))
     hypotheses: dict[DecodeSetting, Transcripts] = {}
