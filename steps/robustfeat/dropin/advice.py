@@ -4,6 +4,7 @@ import logging
 
 from robustfeat.frontend.definitions.system import System
 from robustfeat.frontend.frontend import Until
+from robustfeat.frontend.kaldi.options import PROGRAMS
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +35,11 @@ def advise(system: System, until: Until) -> None:
     if any(step.name == "student-network" for step in system.features):
         print("Also pass steps/train_mono.sh, so that its flat start gives the pauses to silence:")
         print(f"  --boost-silence {SILENCE_BOOST}")
+    if system.name not in PROGRAMS:
+        print("For a chain model, give the xconfig's input the dimension that feat-to-dim prints,")
+        print("and remove its idct-layer. See docs/chain.md.")
+        print("Kaldi's online2 programs and Vosk compute their own features, so a model trained on")
+        print("these cannot run there. Only `robustfeat enhance` can stand in front of them.")
     if system.weights:
         log.warning(
             "system '%s' also weights frames in decoding, which Kaldi's own scripts cannot do.",

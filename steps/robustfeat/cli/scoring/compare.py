@@ -15,7 +15,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from robustfeat.cli.options.audio_options import add_overwrite_option
+from robustfeat.cli.studies.study import add_save_option, study
 from robustfeat.errors import UserError
 
 REGRESSION, INCOMPARABLE = 1, 2
@@ -63,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--all-cells", action="store_true", help="print the cells that did not change too")
     add("--markdown", type=Path, metavar="FILE", help="also write the comparison as Markdown")
     add("--junit", type=Path, metavar="FILE", help="also write it as JUnit XML")
-    add_overwrite_option(parser)
+    add_save_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -107,6 +107,10 @@ def _gate(args: argparse.Namespace) -> bool:
     _write(args.markdown, output.as_markdown(comparison))
     _write(args.junit, output.as_junit(comparison))
     print(output.as_text(comparison, args.all_cells))
+    if args.save:
+        from robustfeat.studies.changes import changes
+
+        study(lambda _: iter([changes(comparison)]))(args)
     return bool(comparison.regressions)
 
 

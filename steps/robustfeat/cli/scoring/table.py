@@ -21,7 +21,12 @@ log = logging.getLogger(__name__)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("results", metavar="EXP-DIR|FILE", type=Path, help="an experiment, or a results.json")
-    add("--by", choices=("snr", "noise"), default="snr", help="the columns (default: snr)")
+    add(
+        "--by",
+        choices=("snr", "noise"),
+        default="snr",
+        help="the columns; snr gives the sets of speech that is noisy already (default: snr)",
+    )
     add("--format", choices=("latex", "markdown", "csv"), default="latex", help="(default: latex)")
     add(
         "--systems",

@@ -1,0 +1,1 @@
+"""What examples/chain needs beside Kaldi's scripts: its training audio, and its tables."""
