@@ -91,7 +91,11 @@ def plot_utterance(
     heights["features"] = 3
 
     with house_style():
-        figure = Figure((9, 1 + 0.6 * sum(heights.values())), layout="constrained")
+        # Margins by hand: a layout engine draws everything twice, and a report has four of these.
+        inches = 1 + 0.6 * sum(heights.values())
+        figure = Figure((9, inches))
+        gap = 0.38 * len(heights) / (inches - 1.1 - 0.38 * (len(heights) - 1))
+        figure.subplots_adjust(0.08, 0.45 / inches, 0.82, 1 - 0.65 / inches, hspace=gap)
         column = figure.subplots(len(heights), sharex=True, height_ratios=list(heights.values()))
         panels = dict(zip(heights, column, strict=True))
         _draw_spectra(panels, utterance, notes.get("noise"), original)
