@@ -1,16 +1,21 @@
 import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import warm_start
 from robustfeat.cli.main import main
 from robustfeat.engines.kaldi.kaldi_programs import environment, missing_programs
 from robustfeat.jobs.runners.job import ONE_THREAD
 
 for variable in ONE_THREAD:
     os.environ.setdefault(variable, "1")
+# The tests start Python hundreds of times, and each start would compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 settings.register_profile(
     "seeded",
@@ -42,6 +47,13 @@ def cli(capfd):
         return Result(code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def warm():
+    """What to add to a recipe's environment so that its commands start at once."""
+    with warm_start.server() as variables:
+        yield variables
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,7 @@ import pytest
 import soundfile
 
 import robustfeat
+import warm_start
 from manual_pages import DOCS, ROOT, blocks
 from robustfeat.recipe.layout import lay_out
 from speechlike import write_data_dir
@@ -43,9 +44,8 @@ def commands_of(page):
     return "".join(block.code for block in blocks(page) if block.language == "bash")
 
 
-def run_in_one_shell(script, folder):
-    env = os.environ | {"ROBUSTFEAT_CACHE": str(folder / "cache"), "cmd": ""}
-    env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python many times
+def run_in_one_shell(script, folder, warm):
+    env = os.environ | warm | {"ROBUSTFEAT_CACHE": str(folder / "cache"), "cmd": ""}
     done = subprocess.run(
         ["bash", "-ec", script], cwd=folder, env=env, capture_output=True, text=True
     )
@@ -58,17 +58,18 @@ def scored_systems(folder):
 
 
 @pytest.fixture(scope="module")
-def tutorial(tmp_path_factory):
+def tutorial(tmp_path_factory, warm):
     """The folder in which the tutorial was followed, and what that printed."""
     folder, page = tmp_path_factory.mktemp("tutorial"), DOCS / "tutorial.md"
     lay_out(folder)
+    warm_start.use_in(folder)
     (folder / "conf/corpora/digits.yaml").write_text(SMALL_DIGITS)
     common = folder / "local/common.sh"  # a second job would only add to the starts of Python
     common.write_text(common.read_text().replace("\nnj= ", "\nnj=1 "))
     save_files(page, folder)
     # `compare` exits with 1 where a method is worse, which is a result and not a failure.
     script = re.sub(r"(?m)^robustfeat compare .*", r"\g<0> || [ $? = 1 ]", commands_of(page))
-    return folder, run_in_one_shell(script, folder)
+    return folder, run_in_one_shell(script, folder, warm)
 
 
 @pytest.fixture
@@ -97,7 +98,7 @@ def test_the_tutorial_takes_recordings_to_a_table_and_a_transcript(tutorial):
     assert ctm == sentence.split()
 
 
-def test_the_readme_gives_error_rates_features_and_cleaner_audio(folder):
+def test_the_readme_gives_error_rates_features_and_cleaner_audio(folder, warm):
     page = ROOT / "README.md"
     write_data_dir(folder / "data/train", count=2)
     shutil.copy(folder / "data/train/wav.scp", folder)
@@ -106,7 +107,7 @@ def test_the_readme_gives_error_rates_features_and_cleaner_audio(folder):
     lines = [line.partition("#")[0].strip() for line in commands_of(page).splitlines()]
     first_of_tutorial = commands_of(DOCS / "tutorial.md").splitlines()[0]
     assert lines[:3] == [first_of_tutorial, "./run.sh --test", "pip install ."]  # all run by now
-    printed = run_in_one_shell("\n".join([". ./path.sh", *lines[3:]]), folder)
+    printed = run_in_one_shell("\n".join([". ./path.sh", *lines[3:]]), folder, warm)
 
     systems = scored_systems(folder)
     assert systems["robust2"]["average"] < systems["mfcc"]["average"]

@@ -7,10 +7,12 @@ from pathlib import Path
 
 import pytest
 
+import warm_start
 from robustfeat.engines.kaldi.kaldi_programs import environment
 from robustfeat.recipe.layout import lay_out
 
 ROOT = Path(__file__).parents[2]
+AWKWARD_NAME = "my récipe (JOB)"
 TINY = """\
 extends: synth
 speech: {train_utterances: 100, dev_utterances: 10, test_utterances: 30}
@@ -32,8 +34,8 @@ model: {gaussians: 1, iterations: 6, variance_floor: 0.2}
 class Recipe:
     """`run.sh` as a user calls it, in a folder that `robustfeat init` laid out."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, warm):
+        self.folder, self.warm = folder, warm
         self.exp = folder / "exp/tiny"
         with socket.socket() as unused:
             unused.bind(("127.0.0.1", 0))
@@ -47,8 +49,8 @@ class Recipe:
             "cmd": "",
             "PATH": environment()["PATH"],  # with a Kaldi that was installed in the real cache
         }
-        self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts Python some thirty times
         lay_out(folder)
+        warm_start.use_in(folder)
         (folder / "tiny.yaml").write_text(TINY)
         (folder / "small.yaml").write_text(SMALL)
 
@@ -57,10 +59,10 @@ class Recipe:
         given = {str(arg).partition("=")[0] for arg in args}
         return [self.folder / script, *(d for d in defaults if d.split("=")[0] not in given), *args]
 
-    def call(self, command, status=0):
-        done = subprocess.run(
-            command, cwd=self.folder, env=self.env, capture_output=True, text=True
-        )
+    def call(self, command, status=0, cold=False):
+        """cold: each command is a new Python, with its own imports and its own order of sets."""
+        env = self.env if cold else self.env | self.warm
+        done = subprocess.run(command, cwd=self.folder, env=env, capture_output=True, text=True)
         assert done.returncode == status, done.stdout + done.stderr
         assert "Traceback" not in done.stderr
         return done
@@ -84,8 +86,14 @@ class Recipe:
 
 
 @pytest.fixture
-def recipe(tmp_path):
-    return Recipe(tmp_path / "recipe")
+def recipe(tmp_path, warm):
+    return Recipe(tmp_path / "recipe", warm)
+
+
+@pytest.fixture(scope="module")
+def shared_recipe(tmp_path_factory, warm):
+    """One folder for a file's tests, which reuse each other's data. Nothing has been run in it."""
+    return Recipe(tmp_path_factory.mktemp("run") / AWKWARD_NAME, warm)
 
 
 @pytest.fixture
@@ -103,16 +111,19 @@ def step(cli, finished, tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def finished(tmp_path_factory):
+def finished(tmp_path_factory, warm):
     """One whole run, in a folder with an awkward name. Tests must leave exp/tiny as it is."""
-    recipe = Recipe(tmp_path_factory.mktemp("run") / "my récipe (JOB)")
-    recipe.first = recipe.run()
+    recipe = Recipe(tmp_path_factory.mktemp("run") / AWKWARD_NAME, warm)
+    recipe.first = recipe.call(recipe.command(), cold=True)
     return recipe
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Tests that share a folder go to one worker. Whole runs go first, for an even load."""
     for item in items:
-        if "finished" in item.fixturenames:  # in two groups, so that it is made twice at most
-            slowest = item.path.stem in ("test_backends", "test_real_speech")
-            item.add_marker(pytest.mark.xdist_group("slowest" if slowest else "finished"))
+        if "finished" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("finished"))
+        elif "shared_recipe" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+    items.sort(key=lambda item: "recipe" not in item.fixturenames)

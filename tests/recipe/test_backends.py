@@ -7,22 +7,22 @@ import pytest
 
 
 @pytest.fixture(params=["embedded", "kaldi"])
-def run(request, finished, cli, tmp_path):
+def run(request, shared_recipe, cli, tmp_path):
     """Run a back end, check that it recognises, and return its experiment's folder."""
     if request.param == "kaldi":
         request.getfixturevalue("kaldi")
 
     def run(backend, systems):
-        exp = finished.folder / f"exp/{backend}_{request.param}"
+        exp = shared_recipe.folder / f"exp/{backend}_{request.param}"
         options = [f"--engine={request.param}", f"--backend={backend}", f"--systems={systems}"]
-        first = 3 if (finished.folder / "data/small/test_clean").exists() else 1
+        first = 3 if (shared_recipe.folder / "data/small/test_clean").exists() else 1
         options += [f"--exp-dir={exp}", f"--stage={first}", "--no-report"]
-        finished.run("--corpus=small.yaml", *options)
+        shared_recipe.run("--corpus=small.yaml", *options)
         for system in (exp / name for name in systems.split(",")):
             decoded = json.loads((system / "decode/test_clean/setting.json").read_text())
-            assert decoded["engine"] == request.param and finished.score(system)["clean"] < 50
+            assert decoded["engine"] == request.param and shared_recipe.score(system)["clean"] < 50
         assert f", {backend}, " in cli("export", system, tmp_path / "model").err
-        heard = cli("transcribe", tmp_path / "model", finished.folder / "data/small/dev").out
+        heard = cli("transcribe", tmp_path / "model", shared_recipe.folder / "data/small/dev").out
         assert heard == (system / "decode/dev/hyp.txt").read_text()
         return exp
 

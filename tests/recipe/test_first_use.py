@@ -1,6 +1,7 @@
 """What a new user meets: mistakes, no network, and an installed wheel."""
 
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from robustfeat.native.kernel import cache_folder
 from robustfeat.recipe.experiment import Experiment
 from robustfeat.recipe.options import Options
 
@@ -81,13 +83,16 @@ def test_the_wheel_holds_the_whole_recipe(recipe, tmp_path):
     call(sys.executable, "-m", "build", "--no-isolation", "--outdir=dist", ROOT)  # via the sdist
     call(sys.executable, "-m", "venv", "--without-pip", "env")
     python, (wheel,) = tmp_path / "env/bin/python", (tmp_path / "dist").glob("*.whl")
-    call(
-        sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel
-    )
+    options = ["--no-deps", "--no-index", "--no-compile"]
+    call(sys.executable, "-m", "pip", "--python", python, "install", *options, wheel)
     # The dependencies are borrowed; a path in a .pth file does not bring the editable install.
     (site,) = (tmp_path / "env/lib").glob("*/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     recipe.env.pop("PYTHONPATH", None)
+    # So are the compiled kernels, whose names cover their source.
+    (kernels := site / "robustfeat/native/__pycache__").mkdir()
+    for kernel in cache_folder().glob("*.kernel"):
+        shutil.copy(kernel, kernels)
     where = recipe.call([python, "-c", "import robustfeat; print(robustfeat.__file__)"]).stdout
     assert where.startswith(str(site))
 

@@ -197,7 +197,7 @@ def test_on_slurm_the_results_are_the_same(finished):
     with slurm_cluster() as env:
         slurm = "--cmd=robustfeat slurm --mem 2G --time 10"
         command = finished.command(slurm, "--nj=2", "--exp-dir=exp/slurm", "--data-dir=data_slurm")
-        finished.call(["env", f"SLURM_CONF={env['SLURM_CONF']}", *command])
+        finished.call(["env", f"SLURM_CONF={env['SLURM_CONF']}", *command], cold=True)
     assert finished.results("exp/slurm") == finished.results()
 
 

@@ -94,7 +94,8 @@ def test_on_slurm_the_model_and_the_results_are_the_same(recipe):
     options = [*OPTIONS, "--backend=tri"]
     with slurm_cluster() as env:
         slurm = ["--cmd=robustfeat slurm --mem 2G --time 10", "--nj=2", "--exp-dir=exp/slurm"]
-        recipe.call(["env", f"SLURM_CONF={env['SLURM_CONF']}", *recipe.command(*options, *slurm)])
+        command = recipe.command(*options, *slurm)
+        recipe.call(["env", f"SLURM_CONF={env['SLURM_CONF']}", *command], cold=True)
     recipe.run(*options, "--exp-dir=exp/local")
     models = [recipe.folder / f"exp/{name}/cmvn/model/final.mdl" for name in ("slurm", "local")]
     assert models[0].read_bytes() == models[1].read_bytes()
