@@ -52,7 +52,8 @@ def test_triphones_recognise_whatever_the_jobs_and_after_a_kill(recipe, cli):
     # One utterance at a time, and without an enhancer, the model makes the recipe's own errors.
     noisy = "data/small/test_A_white_20"
     trial = recipe.call(["robustfeat", "enhance-test", f"--recogniser={system}", noisy]).stdout
-    plain, enhanced = (float(line.split()[-2]) for line in trial.splitlines()[-2:])
+    rows = [line for line in trial.splitlines() if line.startswith(str(system))]
+    plain, enhanced = (float(row.split()[-1]) for row in rows)
     assert plain == pytest.approx(results["systems"]["cmvn"]["average"], abs=0.06)
     assert enhanced <= 15
 
