@@ -125,16 +125,6 @@ more_speech:  # for robust3 alone: other languages, and cheap microphones
       credit: "Arabic Speech Commands, by Ghandoura, Hjabo and Al Dakkak (CC BY 4.0)"
     take: ["*/000*.wav"]
     weight: 0.4
-  yoruba:
-    download:
-      repository: ogunlao/yoruba_speech_project
-      commit: 7000026c1a603bc9765ea95f46d29abfcd6cd3d1
-      path: "recordings"
-      mirror: yoruba
-      sha256: 47cd28a6d4282eb2b5ffc34d3273cbe0bfe528ff9597e48a52273924df92ec79
-      credit: "Yoruba speech, from ogunlao/yoruba_speech_project (MIT)"
-    take: ["*/*.wav"]
-    weight: 0.1
 
 noises:
   esc10:
