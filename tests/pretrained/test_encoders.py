@@ -86,7 +86,7 @@ def test_our_pass_through_whisper_equals_its_own(encoder):
 
     log_mel = torch.randn(1, 80, 3000, generator=torch.Generator().manual_seed(0))
     with torch.inference_mode():
-        ours = whisper._model.layer_norm(whisper.whisper_layers(log_mel, 4)[-1])
+        ours = whisper._model.layer_norm(whisper._whisper_layers(log_mel, 4)[-1])
         torch.testing.assert_close(ours, whisper._model(log_mel).last_hidden_state)
 
 

@@ -11,7 +11,7 @@ from speechlike import speechlike, write_data_dir
 
 torch = pytest.importorskip("torch", reason="needs PyTorch: pip install '.[train]'")
 
-from robustfeat.pretrained.training import export, loop, losses, muon  # noqa: E402
+from robustfeat.pretrained.training import export, loop, muon  # noqa: E402
 from robustfeat.pretrained.training.examples import Example  # noqa: E402
 
 
@@ -50,9 +50,7 @@ class FixedExamples:
 def test_a_resumed_training_ends_as_an_unbroken_one(tmp_path, monkeypatch):
     def trained(examples, checkpoint):
         student, projection = export.restored(load_network().weights)
-        loop.train(
-            student, losses.student_losses(student, examples, projection), 3, tmp_path / checkpoint
-        )
+        loop.train(student, examples, projection, 3, tmp_path / checkpoint)
         return student.stem.weight
 
     monkeypatch.setattr(loop, "_STEPS_BETWEEN_CHECKPOINTS", 2)

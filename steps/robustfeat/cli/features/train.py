@@ -19,7 +19,6 @@ from pathlib import Path
 from robustfeat.cli.options.audio_options import add_overwrite_option
 from robustfeat.errors import UserError
 from robustfeat.pretrained.training.plan import (
-    ENHANCER_STEPS,
     NETWORKS,
     STEPS_FROM_SCRATCH,
     STEPS_TO_ADAPT,
@@ -61,13 +60,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"of 96 s of audio (default: {STEPS_FROM_SCRATCH}, or {STEPS_TO_ADAPT} to adapt)",
     )
-    parser.add_argument(
-        "--enhancer-steps",
-        type=int,
-        default=ENHANCER_STEPS,
-        metavar="N",
-        help=f"for robust3: then so many for the enhancer alone (default: {ENHANCER_STEPS})",
-    )
     add_overwrite_option(parser)
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="default: 1")
@@ -96,7 +88,6 @@ def run(args: argparse.Namespace) -> None:
         rooms=tuple(args.room),
         network=args.network,
         teacher_share=args.teacher_share,
-        enhancer_steps=args.enhancer_steps,
     )
     if args.threads < 1:
         raise UserError(f"--threads is {args.threads}.\nAsk for 1 or more.")

@@ -39,7 +39,7 @@ class Encoder:
     """Gives a model's hidden states, one row every `hop` samples at 16 kHz."""
 
     def __init__(self, name: str, model: Any, extractor: Any) -> None:
-        self.name, self.extractor = name, extractor
+        self.name, self._extractor = name, extractor
         self._is_whisper = model.config.model_type == "whisper"
         if self._is_whisper:
             self._model, self.num_layers = model.encoder, model.config.encoder_layers
@@ -74,17 +74,17 @@ class Encoder:
     def _run(self, samples: Waveform, layers: Sequence[int]) -> Array:
         import torch
 
-        inputs = self.extractor(samples, sampling_rate=RATE, padding=False, return_tensors="pt")
+        inputs = self._extractor(samples, sampling_rate=RATE, padding=False, return_tensors="pt")
         with torch.inference_mode():
             if self._is_whisper:
-                hidden = self.whisper_layers(inputs["input_features"], max(layers))
+                hidden = self._whisper_layers(inputs["input_features"], max(layers))
             else:
                 hidden = self._model(inputs["input_values"], output_hidden_states=True)
                 hidden = hidden.hidden_states
             chosen = [hidden[layer][0] for layer in layers]
             return torch.hstack([torch.layer_norm(x, x.shape[1:]) for x in chosen]).numpy()
 
-    def whisper_layers(self, log_mel: Any, last: int) -> list[Any]:
+    def _whisper_layers(self, log_mel: Any, last: int) -> list[Any]:
         """Whisper's own forward pass insists on 30 s. This one takes only the positions in use."""
         from torch.nn.functional import gelu
 
@@ -166,7 +166,7 @@ def _load(name: str) -> Encoder:
         folder = model_folder(name)
         extractor = transformers.AutoFeatureExtractor.from_pretrained(folder)
         model = transformers.AutoModel.from_pretrained(folder)
-    return Encoder(name, model.float().eval().requires_grad_(False), extractor)
+    return Encoder(name, model.float().eval(), extractor)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The loop that lowers a network's losses, with checkpoints."""
+"""The student's losses, and the loop that lowers them."""
 
 import logging
 import math
@@ -7,11 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from torch import Tensor
+from torch.nn import functional
 
 from robustfeat.io.atomic import atomic_file
-from robustfeat.pretrained.training.losses import WEIGHTS, Losses
+from robustfeat.pretrained.training.examples import Example, Examples
 from robustfeat.pretrained.training.muon import Muon
-from robustfeat.pretrained.training.network import Student
+from robustfeat.pretrained.training.network import Output, Student
+from robustfeat.pretrained.training.teacher import Projection
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +24,30 @@ _WARM_UP_STEPS = 60
 _ROUND_STEPS = 4000  # a longer training goes in equal rounds of about this many steps
 _DECAY_SHARE = 0.6  # the learning rate is level, then falls to nothing over this share of a round
 _MUON_RATE, _ADAM_RATE = 0.012, 0.003
+_LOSS_WEIGHTS = {"targets": 1.0, "states": 0.25, "gains": 12.0}
+_TEMPERATURE = 2.0  # softens the state posteriors that are worked out from the teacher's targets
+_ROOT = 0.12  # band energies are compared after this power
+_LOST_SPEECH = 1.5  # how much more it costs to remove speech than to leave noise
+
+
+def losses(output: Output, batch: Example, projection: Projection) -> dict[str, Tensor]:
+    targets, noisy, wanted = map(torch.from_numpy, (batch.targets, batch.noisy, batch.wanted))
+    means = torch.from_numpy(projection.state_means)
+    log_prior = torch.from_numpy(np.log(projection.state_counts + 1e-9))
+    scores = (targets @ means.T - means.square().sum(1) / 2 + log_prior) / _TEMPERATURE
+    posteriors = scores.log_softmax(-1)
+    divergence = posteriors.exp() * (posteriors - output.states.log_softmax(-1))
+
+    # Halfway between one level for all bands and each band's own, which is what CMN sees.
+    overall = wanted.mean((1, 2), keepdim=True) + 1e-12
+    level = (overall * (wanted.mean(1, keepdim=True) + 1e-3 * overall)).sqrt()
+    noisy, wanted = (((x / level + 1e-6).log() * _ROOT).exp() for x in (noisy, wanted))
+    error = noisy * (_ROOT * functional.logsigmoid(output.gains)).exp() - wanted
+    return {
+        "targets": functional.mse_loss(output.targets, targets) / 1.5,
+        "states": divergence.sum(-1).mean(),
+        "gains": (error.square() * torch.where(error < 0, _LOST_SPEECH, 1.0)).mean(),
+    }
 
 
 def rate_share(step: int, steps: int) -> float:
@@ -35,15 +62,15 @@ def rate_share(step: int, steps: int) -> float:
 
 def train(
     student: Student,
-    losses: Losses,
+    examples: Examples,
+    projection: Projection,
     steps: int,
     checkpoint: Path,
     rate_scale: float = 1.0,
 ) -> None:
-    """Train the weights that are not frozen, in place, from the checkpoint if there is one."""
-    free = [each for each in student.parameters() if each.requires_grad]
-    matrices = [each for each in student.inner_matrices() if each.requires_grad]
-    others = [each for each in free if all(each is not m for m in matrices)]
+    """Train in place, from the checkpoint if there is one."""
+    matrices = student.inner_matrices()
+    others = [each for each in student.parameters() if all(each is not m for m in matrices)]
     optimisers = [
         Muon(matrices, _MUON_RATE, weight_decay=0.04),
         torch.optim.AdamW(others, _ADAM_RATE, betas=(0.9, 0.98), weight_decay=0.0, fused=True),
@@ -63,10 +90,12 @@ def train(
         share = rate_share(step, steps)
         for optimiser, rate in zip(optimisers, (_MUON_RATE, _ADAM_RATE), strict=True):
             optimiser.param_groups[0]["lr"] = rate * share * rate_scale
-        each = losses(step)
+        batch = examples.batch(step)
+        output = student(torch.from_numpy(batch.views), torch.from_numpy(batch.summary))
+        each = losses(output, batch, projection)
         student.zero_grad()
-        torch.stack([WEIGHTS[name] * loss for name, loss in each.items()]).sum().backward()
-        torch.nn.utils.clip_grad_norm_(free, 1.0, error_if_nonfinite=True)
+        torch.stack([_LOSS_WEIGHTS[name] * loss for name, loss in each.items()]).sum().backward()
+        torch.nn.utils.clip_grad_norm_(student.parameters(), 1.0, error_if_nonfinite=True)
         for optimiser in optimisers:
             optimiser.step()
         recent.append([loss.item() for loss in each.values()])

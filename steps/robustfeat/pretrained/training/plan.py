@@ -5,7 +5,7 @@ from pathlib import Path
 
 from robustfeat.errors import UserError
 
-STEPS_FROM_SCRATCH, STEPS_TO_ADAPT, ENHANCER_STEPS = 8000, 300, 400
+STEPS_FROM_SCRATCH, STEPS_TO_ADAPT = 8000, 300
 NETWORKS = ("robust2", "robust3")
 
 
@@ -21,13 +21,10 @@ class Plan:
     rooms: tuple[Path, ...] = ()
     network: str = NETWORKS[0]
     teacher_share: float = 1.0  # of the speech. For the rest, robust2 stands in for the teacher
-    enhancer_steps: int = ENHANCER_STEPS  # for robust3, after the others
 
     def __post_init__(self) -> None:
         if self.steps < 1:
             raise UserError(f"--steps is {self.steps}.\nAsk for 1 or more.")
-        if self.enhancer_steps < 0:
-            raise UserError(f"--enhancer-steps is {self.enhancer_steps}.\nAsk for 0 or more.")
         if self.seed < 0:
             raise UserError(f"--seed is {self.seed}.\nGive 0 or more.")
         if not 0 <= self.teacher_share <= 1:

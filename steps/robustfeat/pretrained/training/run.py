@@ -22,10 +22,7 @@ from robustfeat.pretrained.training import export, material
 from robustfeat.pretrained.training.examples import Examples
 from robustfeat.pretrained.training.live import export as live_export
 from robustfeat.pretrained.training.live.examples import LiveExamples
-from robustfeat.pretrained.training.live.listening import listening_losses, with_free_branch
-from robustfeat.pretrained.training.live.network import LiveStudent
 from robustfeat.pretrained.training.loop import train
-from robustfeat.pretrained.training.losses import student_losses
 from robustfeat.pretrained.training.network import Student
 from robustfeat.pretrained.training.plan import Plan
 from robustfeat.pretrained.training.sources import public_sources, read_recording
@@ -75,16 +72,10 @@ def run_training(plan: Plan, work: Path) -> Path:
 
         checkpoint = work / f"checkpoint-{_run_digest(plan, speech, len(parts))}.pt"
         rate = _ADAPTATION_RATE if plan.adapt else _LIVE_RATE if plan.live else 1
-        train(student, student_losses(student, examples, projection), plan.steps, checkpoint, rate)
+        train(student, examples, projection, plan.steps, checkpoint, rate)
 
-        if isinstance(student, LiveStudent) and isinstance(examples, LiveExamples):
-            enhancer = with_free_branch(student)
-            if steps := plan.enhancer_steps:
-                log.info("training the enhancer's branch")
-                losses = listening_losses(enhancer, examples, projection, plan.seed)
-                checkpoint = checkpoint.with_stem(f"{checkpoint.stem}-enhancer{steps}")
-                train(enhancer, losses, steps, checkpoint, _LIVE_RATE)
-            stored = live_export.stored_form(student, enhancer, examples, projection)
+        if plan.live:
+            stored = live_export.stored_form(student, examples, projection)
         else:
             weights = export.weights_of(student)
             weights |= _features(weights, before, examples, plan, work)

@@ -14,8 +14,6 @@ AHEAD: dict[str, tuple[int | None, ...]] = {
     "mask": (1,),
 }
 EARLY_ROWS, MIDDLE_ROWS, DELAY = 2, 6, 18  # those add up to: rows of two frames, and frames in all
-# The enhancer has its own copy of the layers whose names start so, stored under this prefix.
-ENHANCER_BRANCH, ENHANCER_PREFIX = ("mask", "gains", "direct"), "enhancer."
 ATTENDED = 100  # blocks before the present one that attention sees
 
 # Running means weigh the last 96 blocks, the newest most. They forget anything older altogether.

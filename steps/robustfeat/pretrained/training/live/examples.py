@@ -3,10 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.live.layout import DELAY
 from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
-from robustfeat.pretrained.training.corruption import Corrupted
 from robustfeat.pretrained.training.examples import Example, Examples
 from robustfeat.pretrained.training.live.mishaps import with_mishaps
 from robustfeat.pretrained.training.live.running_input import running_input
@@ -24,10 +22,6 @@ class LiveExamples(Examples):
 
     def _example(self, rng: Generator, frames: int) -> Example:
         shift = int(rng.integers(115, 180)) if rng.random() < 0.5 else SHIFT
-        return example_of(*self.recording(rng, frames, shift), shift)
-
-    def recording(self, rng: Generator, frames: int, shift: int) -> tuple[Corrupted, Array]:
-        """The samples of an example, and their targets."""
         turns = [frames]
         if frames > 3 * _LEAST_TURN and rng.random() < _TURNS_SHARE:
             first = 2 * int(rng.integers(_LEAST_TURN, frames - _LEAST_TURN) // 2)
@@ -47,9 +41,6 @@ class LiveExamples(Examples):
         noisy, wanted = with_mishaps(rng, audio, speech != 0)
         if rng.random() < _ENDING_SHARE:  # the zeros that flush a stream
             noisy[-DELAY * shift :] = wanted[-DELAY * shift :] = 0
-        return Corrupted(noisy, wanted), np.vstack(targets)
-
-
-def example_of(audio: Corrupted, targets: Array, shift: int) -> Example:
-    noisy, wanted = (band_energies(samples, shift) for samples in audio)
-    return Example(*running_input(noisy), targets[: -DELAY // 2], noisy[:-DELAY], wanted[:-DELAY])
+        noisy, wanted = band_energies(noisy, shift), band_energies(wanted, shift)
+        scored = np.vstack(targets)[: -DELAY // 2], noisy[:-DELAY], wanted[:-DELAY]
+        return Example(*running_input(noisy), *scored)

@@ -7,7 +7,6 @@ import numpy as np
 import torch
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.networks.live.layout import ENHANCER_BRANCH, ENHANCER_PREFIX
 from robustfeat.dsp.networks.live.vector import POOLING, WIDE_BANDS
 from robustfeat.frontend.networks.live_weights import FORMAT, FORMAT_KEY, load_weights
 from robustfeat.frontend.networks.student_weights import load_network
@@ -42,13 +41,10 @@ def restored(path: Path | None) -> tuple[LiveStudent, Projection]:
 
 
 def stored_form(
-    student: LiveStudent, enhancer: LiveStudent, examples: Examples, projection: Projection
+    student: LiveStudent, examples: Examples, projection: Projection
 ) -> dict[str, Array]:
     dither = np.random.default_rng(0).standard_normal((_DITHER_ROWS, WIDE_BANDS + LEARNT))
     arrays = export.weights_of(student) | _fit_vector(student, examples, projection)
-    for name, x in export.weights_of(enhancer).items():
-        if name.startswith(ENHANCER_BRANCH):
-            arrays[ENHANCER_PREFIX + name] = x
     arrays = {name: x.astype(np.float16) for name, x in (arrays | {"dither": dither}).items()}
     return arrays | {FORMAT_KEY: np.array(FORMAT)}
 
