@@ -10,7 +10,8 @@ import soundfile
 import robustfeat
 from robustfeat.cli.main import main
 from robustfeat.frontend.networks import student_weights
-from robustfeat.io.audio import wav_header
+from robustfeat.frontend.networks.enhancer import denoise
+from robustfeat.io.audio import to_pcm, wav_header
 from speechlike import speechlike
 
 SAMPLES = speechlike(0)[0]
@@ -75,7 +76,8 @@ def test_raw_samples_are_written_before_the_input_ends(piped):
 def test_what_cannot_be_live_is_enhanced_as_a_file_is(piped, kind, options):
     _, output, _ = piped(encoded(format=kind), *options)
     cleaner = soundfile.read(io.BytesIO(output), dtype="int16")[0]
-    np.testing.assert_array_equal(cleaner, robustfeat.enhance(SAMPLES, 8000))
+    as_file = denoise(np.float32(SAMPLES), 8000, None, *options[1:])
+    np.testing.assert_array_equal(cleaner, to_pcm(as_file))
 
 
 @pytest.mark.parametrize(
