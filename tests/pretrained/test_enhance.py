@@ -5,6 +5,8 @@ import soxr
 
 import robustfeat
 from robustfeat.errors import UserError
+from robustfeat.frontend.networks import student_weights
+from robustfeat.frontend.networks.enhancer import denoise
 from speechlike import speechlike
 
 
@@ -31,6 +33,34 @@ def test_it_takes_noise_out_with_no_delay(speech, rate):
     cleaner = robustfeat.enhance(noisy, rate)
     assert snr(cleaner, clean) > snr(noisy, clean) + 4
     assert snr(cleaner, clean) > max(snr(np.roll(cleaner, lag), clean) for lag in (-1, 1))
+
+
+def test_a_file_gets_the_samples_of_a_live_stream(speech):
+    noisy = np.pad(with_noise(speech)[:170000], 3000)
+    stream = robustfeat.enhance_stream(16000)
+    live = np.concatenate([*map(stream.accept, np.array_split(noisy, 7)), stream.finish()])
+    np.testing.assert_allclose(robustfeat.enhance(noisy, 16000), live, atol=1e-5)
+
+
+@pytest.mark.parametrize("strength", [1, 2])
+def test_noise_alone_loses_up_to_12_db_for_each_unit_of_strength(strength):
+    noise = np.random.default_rng(0).standard_normal(32000, np.float32) / 50
+    left = robustfeat.enhance(noise, 16000, strength)[8000:].std() / noise.std()
+    assert 8 * strength < -20 * np.log10(left) < 12.2 * strength
+
+
+def test_audio_past_full_scale_is_turned_down_and_not_clipped(speech):
+    loud = speech[:48000] * 1.9 / np.abs(speech[:48000]).max()
+    cleaner = robustfeat.enhance(loud, 16000)
+    assert np.abs(cleaner).max() < 1
+    assert (np.abs(cleaner) > 0.999).sum() < (np.abs(loud) > 1).sum() / 5
+
+
+def test_weights_of_robust2s_kind_take_noise_out_in_pieces_and_leave_silence(speech):
+    clean, noisy = (np.pad(x[:200000] * 32768, 4000) for x in (speech, with_noise(speech)))
+    cleaner = denoise(noisy, 16000, weights=student_weights.SHIPPED)
+    assert snr(cleaner, clean) > snr(noisy, clean) + 4
+    assert not cleaner[:4000].any() and not cleaner[-4000:].any()
 
 
 def test_clean_speech_passes_almost_untouched(speech):

@@ -23,6 +23,7 @@ import soundfile
 from robustfeat.dropin.enhance_file import Enhancement, enhance_recording, enhanced_blocks
 from robustfeat.dropin.enhanced_audio import write_blocks
 from robustfeat.errors import UserError
+from robustfeat.frontend.networks.live_weights import weights_file
 from robustfeat.io.atomic import atomic_file
 from robustfeat.io.audio_folders import FFMPEG_SUFFIXES, entry_of, files_below, is_audio
 from robustfeat.io.files.streams import open_output
@@ -60,7 +61,7 @@ def enhance_folder(
             f"{source} holds no recordings, and has no wav.scp.\n"
             "Name a folder of WAV, FLAC, MP3 or Ogg files, or a Kaldi data directory."
         )
-    settings = [how.strength, how.weights and _digest(Path(how.weights))]
+    settings = [how.strength, _digest(weights_file(how.weights))]
     settings += [how.audio.channel, how.audio.sample_rate]
     in_place = source == target
     planned = (

@@ -1,4 +1,4 @@
-"""`robustfeat enhance - -` and `--raw`, which write as they read, with the causal network."""
+"""`robustfeat enhance - -` and `--raw`, which write as they read."""
 
 import io
 import logging
@@ -16,8 +16,7 @@ from robustfeat.dropin.enhance_file import Enhancement, enhance_file
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.frontend.networks.enhancer import check_strength
-from robustfeat.frontend.networks.live_weights import FORMAT_KEY, network_stream
-from robustfeat.io.arrays import load_arrays
+from robustfeat.frontend.networks.live_weights import is_causal, network_stream
 from robustfeat.io.audio import to_pcm, wav_header
 from robustfeat.io.files.streams import BLOCK_BYTES, display_name, open_input, open_output
 from robustfeat.io.formats.headers import Layout, read_layout
@@ -51,7 +50,7 @@ def enhance_pipe(how: Enhancement) -> None:
     """
     pieces = _as_it_comes(sys.stdin.buffer)
     head, layout = _read_header(pieces)
-    causal = how.weights is None or FORMAT_KEY in load_arrays(how.weights)
+    causal = how.weights is None or is_causal(how.weights)
     if not (causal and layout and layout.encoding and how.audio.sample_rate in (None, layout.rate)):
         _enhance_whole(head, how)
         return

@@ -1,4 +1,4 @@
-"""Train the network behind robust2 and enhance, or that of robust3, or adapt one to your sounds.
+"""Train the network of robust2, or that of robust3 and enhance, or adapt one to your sounds.
 
   robustfeat train exp/student
   robustfeat train --adapt --speech data/train --noise factory.wav --room hall.wav exp/adapted

@@ -8,20 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Waveform
-from robustfeat.dsp.networks.band_filter import filter_bands
-from robustfeat.dsp.networks.student_input import RATE, band_energies
-from robustfeat.dsp.networks.turns import by_turns
-from robustfeat.dsp.reliability.digital_silence import Read, Sound, reader, silent_spans
-from robustfeat.dsp.timing import joined_pieces
+from robustfeat.dsp.reliability.digital_silence import Read, reader
+from robustfeat.dsp.streams import Stream
 from robustfeat.errors import UserError
-from robustfeat.frontend.networks.student_weights import load_network
-from robustfeat.io.audio import FULL_SCALE, Audio, resample, to_pcm, to_pcm_scale
+from robustfeat.frontend.networks.live_weights import is_causal, network_stream
+from robustfeat.frontend.networks.student_enhancer import SHORTEST_SECONDS, student_blocks
+from robustfeat.io.audio import FULL_SCALE, to_pcm, to_pcm_scale
 from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
 
 DEFAULT_STRENGTH, MAX_STRENGTH = 1.0, 2.0
-_LEAST_GAIN = 1e-3  # of a band's power, at a strength of 1
-_PIECE_SECONDS, _OVERLAP_SECONDS = 10, 1
-_SHORTEST_SECONDS = 0.3  # with less to hear, the network takes a steady vowel for noise
+_PIECE_SECONDS = 10
 _MOST_CHANNELS = 32
 
 
@@ -59,7 +55,7 @@ def enhance(samples: ArrayLike, rate: int, strength: float | None = None) -> Arr
 def denoise(
     samples: Waveform, rate: int, strength: float | None = None, weights: str | Path | None = None
 ) -> Waveform:
-    """On the 16-bit scale. The result has the same length and timing, and does not clip."""
+    """On the 16-bit scale. The result has the same length and timing."""
     blocks = denoised_blocks(reader(samples), len(samples), rate, strength, weights)
     return np.concatenate(list(blocks))
 
@@ -73,25 +69,21 @@ def denoised_blocks(
 ) -> Iterator[Waveform]:
     """`denoise`, a few seconds at a time. `read(first, stop)` gives the input's samples.
 
-    The strength multiplies each band's attenuation in dB. Digital silence stays as it is, and the
-    network does not hear it.
+    The strength multiplies each band's attenuation in dB. The samples are those of a live stream.
     """
-    exponent, network = check_strength(strength) / 2, load_network(weights)
-    sound = Sound(read, num_samples, silent_spans(read, num_samples, rate))
+    strength = check_strength(strength)
+    if weights and not is_causal(weights):
+        return student_blocks(read, num_samples, rate, strength, weights)
+    step = _PIECE_SECONDS * rate
+    pieces = (
+        np.asarray(read(first, min(first + step, num_samples)), np.float32)
+        for first in range(0, max(num_samples, 1), step)
+    )
+    if not strength or num_samples <= SHORTEST_SECONDS * rate:
+        return pieces
+    return _through(network_stream(weights, rate, strength), pieces)
 
-    def hear(samples: Waveform) -> tuple[Array, Array]:
-        _, speech, gains = network.outputs(band_energies(samples))
-        return gains, np.repeat(speech, 2)[: len(gains)]
 
-    def run(first: int, stop: int) -> Waveform:
-        piece = np.asarray(sound.read(first, stop), np.float32)
-        if not exponent or len(piece) <= _SHORTEST_SECONDS * rate:
-            return piece
-        power_gains = np.vstack(by_turns(hear, resample(Audio(piece, rate), RATE).samples))
-        piece = filter_bands(piece, rate, np.maximum(power_gains, _LEAST_GAIN) ** exponent)
-        # Taking out one part of a sound can raise its peaks. This leaves room for rounding.
-        excess = np.abs(piece).max() / (FULL_SCALE - 2)
-        return piece / excess if excess > 1 else piece
-
-    pieces = joined_pieces(run, sound.num_samples, _PIECE_SECONDS * rate, _OVERLAP_SECONDS * rate)
-    return sound.restored(pieces)
+def _through(stream: Stream, pieces: Iterator[Waveform]) -> Iterator[Waveform]:
+    yield from map(stream.accept, pieces)
+    yield stream.finish()

@@ -10,7 +10,7 @@ import numpy as np
 from robustfeat.dsp.arrays import Array
 from robustfeat.errors import UserError
 from robustfeat.home import PACKAGE
-from robustfeat.io.arrays import load_arrays
+from robustfeat.io.arrays import holds_arrays, load_arrays
 
 if TYPE_CHECKING:
     from robustfeat.dsp.networks.live.stream import NetworkStream, Session
@@ -26,6 +26,11 @@ def weights_file(path: str | Path | None) -> Path:
     if not file.is_file():
         raise UserError(f"{file}: there is no such file of weights.\n{_ADVICE}")
     return file
+
+
+def is_causal(path: str | Path) -> bool:
+    """Whether a file of weights is of robust3's kind, and not of robust2's."""
+    return holds_arrays(weights_file(path), lambda names: FORMAT_KEY in names)
 
 
 def load_weights(path: str | Path | None = None) -> dict[str, Array]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from robustfeat.errors import UserError
 from robustfeat.frontend.networks.denoiser import Denoiser
 from robustfeat.frontend.networks.enhancer import check_strength
-from robustfeat.frontend.networks.student_weights import SHIPPED
+from robustfeat.frontend.networks.live_weights import SHIPPED
 from robustfeat.home import shown
 from robustfeat.io.audio import AudioOptions, write_wav
 from robustfeat.io.datadir import DataDir

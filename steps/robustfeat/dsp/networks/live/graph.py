@@ -43,6 +43,10 @@ class Value:
     def __matmul__(self, other: "Operand") -> "Value":
         return self.op("MatMul", other)
 
+    def above(self, limit: float) -> "Value":
+        """1 where it is, and else 0."""
+        return self.op("Greater", limit).op("Cast", to=FLOAT)
+
     def reshape(self, *shape: int) -> "Value":
         return self.op("Reshape", shape)
 

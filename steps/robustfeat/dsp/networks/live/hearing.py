@@ -18,7 +18,6 @@ from robustfeat.dsp.networks.live.layout import (
     NO_WEIGHT,
     SILENT,
 )
-from robustfeat.dsp.networks.live.onnx_file import FLOAT
 from robustfeat.dsp.networks.student_input import BANDS, HIGH_HZ, LOW_HZ, RATE, WINDOW
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING
 from robustfeat.dsp.spectra.mel import mel_filters
@@ -34,17 +33,20 @@ class Hearing(NamedTuple):
     summary: Value  # (blocks, 3 BANDS)
 
 
-def hear(samples: Value, rate: int) -> Hearing:
+def hear(samples: Value, rate: int, least_peak: float = 0) -> Hearing:
+    """A frame with no sample above `least_peak` is heard as digital silence."""
     length, shift = DEFAULT_FRAMING.length(rate), DEFAULT_FRAMING.shift(rate)
     frames = in_threes(samples.op("Pad", (0, 3 * shift - length)), shift).columns(0, length)
     transform, filters = _analysis(length, rate)
     spectrum = (frames - frames.op("ReduceMean", axes=[1])) @ transform
     power = spectrum * spectrum
     energies = (power.columns(0, len(filters)) + power.columns(len(filters))) @ filters
+    if least_peak:
+        energies *= frames.op("Abs").op("ReduceMax", axes=[1]).above(least_peak)
 
     blocks = energies.reshape(-1, BLOCK, BANDS)
     totals = blocks.sum(2)
-    heard = totals.op("Greater", SILENT).op("Cast", to=FLOAT)
+    heard = totals.above(SILENT)
     counts = running_sum(heard, 1) + NO_WEIGHT
 
     def mean(x: Value, width: int) -> Value:

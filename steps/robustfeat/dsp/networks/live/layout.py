@@ -23,3 +23,4 @@ SILENT = 1e-4  # a frame with less energy, on the 16-bit scale, is digital silen
 FLOOR = 1e-8  # of the mean frame's energy. The empty bands of narrow-band audio lie on it
 LEAST_RELATIVE = 1e-3  # of a band's mean amplitude
 FULL_SCALE = 32768  # the graph's samples are within ±1
+DITHER = 1.5 / FULL_SCALE  # the enhancer takes samples below this for digital silence too

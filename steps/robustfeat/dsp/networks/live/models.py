@@ -10,7 +10,7 @@ from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.live import synthesis, vector
 from robustfeat.dsp.networks.live.graph import Graph
 from robustfeat.dsp.networks.live.hearing import hear
-from robustfeat.dsp.networks.live.layout import BLOCK, DELAY
+from robustfeat.dsp.networks.live.layout import BLOCK, DELAY, DITHER
 from robustfeat.dsp.networks.live.trunk import Trunk
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING
 
@@ -27,7 +27,7 @@ def features_model(weights: Mapping[str, Array], rate: int) -> bytes:
 
 def enhancer_model(weights: Mapping[str, Array], rate: int, strength: float) -> bytes:
     graph = Graph()
-    hearing = hear(graph.samples, rate)
+    hearing = hear(graph.samples, rate, DITHER)
     gains = Trunk(weights, hearing).gains()
     audio = synthesis.filtered(graph.samples, rate, hearing, gains, strength)
     facts = _facts(rate, synthesis.delay_in_samples(rate))
