@@ -11,11 +11,12 @@ Each p-value goes with its interval: it is 0.05 or less exactly where the interv
 
 import argparse
 import math
+import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from robustfeat.cli.studies.study import add_save_option, study
+from robustfeat.cli.options.audio_options import add_overwrite_option
 from robustfeat.errors import UserError
 
 REGRESSION, INCOMPARABLE = 1, 2
@@ -63,7 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--all-cells", action="store_true", help="print the cells that did not change too")
     add("--markdown", type=Path, metavar="FILE", help="also write the comparison as Markdown")
     add("--junit", type=Path, metavar="FILE", help="also write it as JUnit XML")
-    add_save_option(parser)
+    add("--save", type=Path, metavar="FILE", help="also add its means to a file of figures")
+    add_overwrite_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -109,8 +111,12 @@ def _gate(args: argparse.Namespace) -> bool:
     print(output.as_text(comparison, args.all_cells))
     if args.save:
         from robustfeat.studies.changes import changes
+        from robustfeat.studies.figures import report
 
-        study(lambda _: iter([changes(comparison)]))(args)
+        words = ["robustfeat", "compare", *map(str, filter(None, [args.base, args.new]))]
+        words += [word for pair in pairs for word in ("--pair", *pair)]
+        words += ["--same-model"] * args.same_model
+        report([changes(comparison)], shlex.join(words), args.save, args.overwrite)
     return bool(comparison.regressions)
 
 
