@@ -17,7 +17,7 @@ from robustfeat.frontend.networks import live_weights, student_weights
 from robustfeat.io.arrays import load_arrays, save_arrays
 from speechlike import speechlike
 
-COLUMNS, LEARNT = 56, 24
+COLUMNS, LEARNT = 72, 40
 OPEN = {"robust3": lambda rate: robustfeat.load("robust3").stream(rate)}
 OPEN["enhance"] = robustfeat.enhance_stream
 

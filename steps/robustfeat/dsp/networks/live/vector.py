@@ -17,13 +17,13 @@ from robustfeat.dsp.networks.student_features import wide_pooling
 from robustfeat.dsp.networks.student_input import BANDS
 from robustfeat.dsp.spectra.cepstrum import dct_basis
 
-LEARNT, CEPSTRA, ACCELERATIONS = 24, 13, 6
+LEARNT, CEPSTRA, ACCELERATIONS = 40, 13, 6
 REACH = 3  # frames on each side, for derivatives
 WIDE_BANDS = 20
 _TOP_HZ = 3800
 _LEAST_GAIN = 1e-3
-_FLOOR, _FLOOR_DEVIATION = 0.02, 0.5  # of each band's typical energy in speech; in nats
-_PAUSE_DEVIATION = 0.7  # of a learnt feature, whose deviation within a phone state is 1
+_FLOOR, _FLOOR_DEVIATION = 0.05, 0.5  # of each band's typical energy in speech; in nats
+_PAUSE_DEVIATION = 1.0  # of a learnt feature, whose deviation within a phone state is 1
 _FAINT_SPEECH = 0.1  # where speech is less likely than this, the bands fade
 _ONSET_FRAMES, _PRIOR_FRAMES = 2, 100
 _LONG_MEMORY = np.linspace(1 / 400, 1, 400)  # blocks
@@ -42,7 +42,7 @@ def vector(trunk: Trunk, hearing: Hearing) -> Value:
     dither = _next_rows(trunk.weights["dither"], speech)
 
     # A mean comes off the speech alone, so a pause is the same before any speech as after it.
-    learnt = _twice(trunk.layer("features", hidden).columns(0, LEARNT), LEARNT)
+    learnt = _twice(trunk.layer("features", hidden), LEARNT)
     learnt = _less_mean(learnt, LEARNT, weight, speech)
 
     gains = trunk.gains().op("Max", _LEAST_GAIN) * (speech / (speech + _FAINT_SPEECH))

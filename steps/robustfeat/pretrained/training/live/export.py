@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.networks.live.vector import POOLING, WIDE_BANDS
+from robustfeat.dsp.networks.live.vector import LEARNT, POOLING, WIDE_BANDS
 from robustfeat.frontend.networks.live_weights import FORMAT, FORMAT_KEY, load_weights
 from robustfeat.frontend.networks.student_weights import load_network
 from robustfeat.io.arrays import holds_arrays
@@ -19,7 +19,6 @@ from robustfeat.pretrained.training.teacher import Projection
 
 log = logging.getLogger(__name__)
 
-LEARNT = 40
 _BATCHES = 24
 _RIDGE = 0.01
 _DITHER_ROWS = 499
