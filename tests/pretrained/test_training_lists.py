@@ -42,7 +42,9 @@ def test_the_speech_is_none_of_an4_fsdd_speech_commands_or_dev_clean():
         "speechocean762",
     }
     assert {source.download.mirror for source in SOURCES.more_speech.values()} == {
+        "arabic-commands",
         "commonvoice-en",
+        "commonvoice-fa",
         "commonvoice-world",
         "orders",
         "wake-words",
