@@ -16,7 +16,7 @@ def statics(system):
 
 
 def test_the_example_goes_to_a_table_and_through_the_gate(finished):
-    shutil.copytree(EXAMPLES, finished.folder / "examples")
+    shutil.copytree(EXAMPLES, finished.folder / "examples", dirs_exist_ok=True)
     options = ["--corpus=tiny.yaml", "--engine=embedded", "--nj=1"]
     printed = finished.call(["examples/my_front_end.sh", *options]).stdout
     assert "\n| mine | " in printed and "PASS: nothing is significantly worse" in printed
