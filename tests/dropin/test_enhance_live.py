@@ -1,7 +1,11 @@
 """`robustfeat enhance - -` and `--raw`, which write as they read."""
 
 import io
+import socket
+import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -100,3 +104,19 @@ def test_raw_output_does_not_replace_a_file(cli, tmp_path):
     assert "--overwrite" in cli("enhance", "--raw", 8000, raw, raw).err
     assert cli("enhance", "--raw", 8000, raw, tmp_path / "out.raw").code == 0
     np.testing.assert_allclose(np.fromfile(tmp_path / "out.raw", "<i2"), live(), atol=1)
+
+
+def test_the_example_sends_enhanced_audio_to_a_server_and_prints_its_answer():
+    def serve(listener):
+        with listener.accept()[0] as client, client.makefile("rb") as audio:
+            received = audio.read()
+            client.sendall(b"YES \n")
+        return np.frombuffer(received, "<i2")
+
+    example = Path(__file__).parents[2] / "examples" / "live_audio.py"
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor() as pool:
+        listener.settimeout(120)
+        heard = pool.submit(serve, listener)
+        command = [sys.executable, example, str(listener.getsockname()[1])]
+        assert subprocess.check_output(command, input=SAMPLES.tobytes()) == b"YES \n"
+    np.testing.assert_allclose(heard.result(), robustfeat.enhance(SAMPLES, 16000), atol=1)

@@ -122,7 +122,7 @@ more_speech:  # for robust3 alone: other languages, and cheap microphones
       path: "dataset"
       mirror: arabic-commands
       sha256: f3793aec8634c32da39d92512f0fe489723ad3bb3f26b31c2d6fc4ffb0b40eb8
-      credit: "Arabic Speech Commands, by Ghandoura, Hjabo and Al Dakkak (CC BY 4.0)"
+      credit: "Arabic Speech Commands, by Ghandoura and others (CC BY 4.0)"
     take: ["*/000*.wav"]
     weight: 0.4
 
