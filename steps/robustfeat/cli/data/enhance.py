@@ -10,8 +10,8 @@ IN and OUT are two audio files, either of which may be -, two data directories, 
 output has the input's rate, channels, length and timing, in 16 bits. A folder keeps its tree and
 its formats, and a second run goes on where the first stopped. OUT may be IN.
 
-With - for both, or with --raw, it writes as it reads, at most 0.24 s behind. The default strength
-suits any recogniser. One that was trained on clean speech alone gains more from --strength 2.
+With - for both, or with --raw, it writes as it reads, at most 0.24 s behind. A recogniser that was
+trained on clean speech alone gains more from --strength 2. Whisper and its like gain nothing.
 """
 
 import argparse

@@ -1,6 +1,5 @@
 """Neural recognisers that other people trained. Each takes samples at 16 kHz."""
 
-import atexit
 import re
 from collections.abc import Callable
 from typing import Any
@@ -27,9 +26,8 @@ def moonshine() -> Recognise:
             "Moonshine is not installed.\nRun: pip install moonshine-voice==0.0.49"
         ) from None
     # Its voice detector is off, so that it hears each utterance whole, as the others do.
-    options = {"vad_threshold": 0, "vad_max_segment_duration": 60, "identify_speakers": "false"}
+    options = {"vad_threshold": 0, "vad_max_segment_duration": 60}
     model = Transcriber(str(get_model_path("tiny-en")), ModelArch.TINY, options=options)
-    atexit.register(model.close)  # left to the end of the process, closing it crashes
 
     def recognise(samples: Waveform) -> list[str]:
         lines = model.transcribe_without_streaming((samples / FULL_SCALE).tolist(), RATE).lines
