@@ -32,9 +32,7 @@ def check_prepared(speech: KaldiSpeech) -> None:
 
 
 def _needed(speech: KaldiSpeech) -> list[str]:
-    paths = [speech.train, *speech.folders("train_multi"), *speech.folders("dev"), speech.test]
-    paths += [*(test.dir for test in speech.noisy_tests), speech.lexicon, speech.arpa]
-    return list(dict.fromkeys(filter(None, paths)))
+    return list(dict.fromkeys(filter(None, [*speech.sources, speech.lexicon, speech.arpa])))
 
 
 def _is_there(path: str) -> bool:

@@ -63,10 +63,8 @@ def read_dir(folder: str) -> DataDir:
 
 
 def _folders(speech: KaldiSpeech) -> list[str]:
-    """Every source of speech. One that several tests share is listed once."""
     check_prepared(speech)
-    folders = [speech.train, *speech.folders("train_multi"), *speech.folders("dev"), speech.test]
-    return [*filter(None, folders), *dict.fromkeys(test.dir for test in speech.noisy_tests)]
+    return speech.sources
 
 
 def has_pipes(corpus: Corpus) -> bool:

@@ -135,6 +135,12 @@ class KaldiSpeech(Section, frozen=True):
     ignore: tuple[str, ...] = ()  # tags and fillers, which are not scored
     keep_text: bool = False  # no word is respelt
 
+    @property
+    def sources(self) -> list[str]:
+        """Every source of speech. One that several tests share is listed once."""
+        parts = [self.train, *self.folders("train_multi"), *self.folders("dev"), self.test]
+        return [*filter(None, parts), *dict.fromkeys(test.dir for test in self.noisy_tests)]
+
     def folders(self, part: Literal["train_multi", "dev"]) -> tuple[str, ...]:
         given = getattr(self, part) or ()
         return (given,) if isinstance(given, str) else given
