@@ -50,7 +50,7 @@ def enhance_pipe(how: Enhancement) -> None:
     """
     pieces = _as_it_comes(sys.stdin.buffer)
     head, layout = _read_header(pieces)
-    causal = how.weights is None or is_causal(how.weights)
+    causal = is_causal(how.weights)
     if not (causal and layout and layout.encoding and how.audio.sample_rate in (None, layout.rate)):
         _enhance_whole(head, how)
         return

@@ -28,9 +28,15 @@ def weights_file(path: str | Path | None) -> Path:
     return file
 
 
-def is_causal(path: str | Path) -> bool:
-    """Whether a file of weights is of robust3's kind, and not of robust2's."""
-    return holds_arrays(weights_file(path), lambda names: FORMAT_KEY in names)
+def is_causal(path: str | Path | None) -> bool:
+    """Whether a file of weights is of robust3's kind, as the shipped one is, and not robust2's."""
+    file = weights_file(path)
+    return file == SHIPPED or _has_live_format(file.absolute(), file.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)  # it is asked for each utterance, and reads the whole file
+def _has_live_format(file: Path, modified: int) -> bool:
+    return holds_arrays(file, lambda names: FORMAT_KEY in names)
 
 
 def load_weights(path: str | Path | None = None) -> dict[str, Array]:
