@@ -1,7 +1,9 @@
 """What `make-feats` takes from a Kaldi recipe and its data directory, and what it skips."""
 
+import gc
 import shutil
 import subprocess
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -193,17 +195,26 @@ def test_a_path_sh_that_fails_is_reported(make):
 
 def test_a_job_holds_no_more_for_a_larger_directory(make, monkeypatch):
     soundfile.write("data/s0-u0.wav", speechlike(0)[0][:400], 8000)
-    peaks = []
+    peaks, in_bursts = [], make_feats.in_bursts
+
+    def start_share(*args):
+        # Python keeps freed tuples and the names that it looked up, which would look like growth.
+        gc.collect()
+        getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
+        return in_bursts(*args)
 
     def run_here(cmd, count, logs, command, poll, work):
-        # Python keeps up to 2,000 freed tuples of each size, which would look like growth.
-        assert [(n,) * size for size in (1, 2, 3) for n in range(2500)]
+        gc.freeze()  # so that collecting is quick
         tracemalloc.start()
-        work()
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+        try:
+            work()
+            peaks.append(tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+            gc.unfreeze()
 
     monkeypatch.setattr(queue, "submit", run_here)
+    monkeypatch.setattr(make_feats, "in_bursts", start_share)
     monkeypatch.setattr(make_feats, "_SHARE_UTTERANCES", 20)
     monkeypatch.setattr("robustfeat.frontend.frontend._HEAP_BYTES", 0)
     for count in (20, 100, 500):  # the first loads the kernels
