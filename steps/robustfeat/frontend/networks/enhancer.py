@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from numbers import Real
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustfeat.dsp.arrays import Array, Waveform
 from robustfeat.dsp.reliability.digital_silence import Read, reader
-from robustfeat.dsp.streams import Stream
 from robustfeat.errors import UserError
 from robustfeat.frontend.networks.live_weights import is_causal, network_stream
 from robustfeat.frontend.networks.student_enhancer import SHORTEST_SECONDS, student_blocks
 from robustfeat.io.audio import FULL_SCALE, to_pcm, to_pcm_scale
 from robustfeat.io.formats.limits import MAX_RATE, MIN_RATE
+
+if TYPE_CHECKING:
+    from robustfeat.dsp.networks.live.stream import NetworkStream
 
 DEFAULT_STRENGTH, MAX_STRENGTH = 1.0, 2.0
 _PIECE_SECONDS = 10
@@ -84,6 +87,9 @@ def denoised_blocks(
     return _through(network_stream(weights, rate, strength), pieces)
 
 
-def _through(stream: Stream, pieces: Iterator[Waveform]) -> Iterator[Waveform]:
-    yield from map(stream.accept, pieces)
-    yield stream.finish()
+def _through(stream: "NetworkStream", pieces: Iterator[Waveform]) -> Iterator[Waveform]:
+    last = next(pieces)
+    for piece in pieces:
+        yield stream.accept(last)
+        last = piece
+    yield stream.finish(last)

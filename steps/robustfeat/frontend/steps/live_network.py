@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from robustfeat.dsp.arrays import Array
-from robustfeat.dsp.streams import Stream, whole
+from robustfeat.dsp.streams import Stream
 from robustfeat.frontend.networks.live_weights import SHIPPED, network_stream
 from robustfeat.frontend.step import Context, Domain, Step
 
@@ -24,7 +24,7 @@ class LiveNetwork(Step, tag="live-network"):
         return [SHIPPED if self.weights is None else Path(self.weights).expanduser()]
 
     def apply(self, x: Array, context: Context) -> Array:
-        return whole(self.stream(context), x)
+        return network_stream(self.weights, context.rate).finish(x)
 
     def stream(self, context: Context) -> Stream:
         return network_stream(self.weights, context.rate)

@@ -66,10 +66,17 @@ class Value:
     def beside(self, *others: "Value") -> "Value":
         return self.op("Concat", *others, axis=-1)
 
-    def row_numbers(self) -> "Value":
-        """A column of 0, 1, 2 and so on, as long as this array."""
+    def row_numbers(self, more: int = 0) -> "Value":
+        """0, 1, 2 and so on, for each of these rows and so many more."""
         count = self.op("Shape", end=1).reshape().op("Cast", to=FLOAT)
-        return self.graph.node("Range", 0, count, 1).reshape(-1, 1)
+        return self.graph.node("Range", 0, count + more if more else count, 1)
+
+    def places(self, past: int) -> "Value":
+        """A row for each of these, and a column for each row of `with_past(past)`.
+
+        It holds 0 for the row that is `past` earlier, and so `past` for the row itself.
+        """
+        return self.row_numbers(past) - self.row_numbers().reshape(-1, 1)
 
     def with_past(self, rows: int, width: int) -> "Value":
         """These rows, after so many of those that earlier calls had here."""
@@ -80,10 +87,15 @@ class Value:
     def delayed(self, rows: int, width: int) -> "Value":
         return self.with_past(rows, width).rows(0, -rows)
 
-    def filtered(self, taps: Array, width: int) -> "Value":
-        """Each column's weighted sum over this row and earlier ones. The last tap is this row's."""
-        image = self.with_past(len(taps) - 1, width).reshape(1, 1, -1, width)
-        return image.op("Conv", taps.reshape(1, 1, -1, 1)).reshape(-1, width)
+    def filtered(self, taps: Array) -> "Value":
+        """Each column's weighted sum over neighbouring rows, by its own column of `taps`.
+
+        The result is shorter by one row less than there are taps.
+        """
+        width = taps.shape[1]
+        image = self.reshape(1, 1, -1, width).transpose(0, 3, 1, 2)
+        image = image.op("Conv", taps.T[:, None, None], group=width)
+        return image.transpose(0, 2, 3, 1).reshape(-1, width)
 
 
 Operand = Value | Array | float | tuple[int, ...]  # a tuple is integers, and the others are floats
@@ -96,6 +108,7 @@ class Graph:
         self.samples, self._state = Value(self, "samples"), Value(self, "state")
         self._nodes: list[bytes] = []
         self._constants: list[bytes] = []
+        self._names: dict[float | tuple[int, ...], str] = {}  # lets equal nodes be merged
         self._kept: list[Value] = []
         self._state_size = 0
 
@@ -123,8 +136,9 @@ class Graph:
     def _name(self, operand: Operand) -> str:
         if isinstance(operand, Value):
             return operand.name
-        name, element = f"constant_{len(self._constants)}", FLOAT
-        if isinstance(operand, tuple):
-            element = INT64
-        self._constants.append(onnx_file.constant(name, np.asarray(operand), element))
-        return name
+        name = f"constant_{len(self._constants)}"
+        if isinstance(operand, np.ndarray) or self._names.setdefault(operand, name) == name:
+            element = INT64 if isinstance(operand, tuple) else FLOAT
+            self._constants.append(onnx_file.constant(name, np.asarray(operand), element))
+            return name
+        return self._names[operand]

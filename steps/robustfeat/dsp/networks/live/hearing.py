@@ -14,10 +14,11 @@ from robustfeat.dsp.networks.live.layout import (
     FLOOR,
     FULL_SCALE,
     LEAST_RELATIVE,
-    MEMORY,
     NO_WEIGHT,
+    REMEMBERED,
     SILENT,
 )
+from robustfeat.dsp.networks.live.memory import Memory
 from robustfeat.dsp.networks.student_input import BANDS, HIGH_HZ, LOW_HZ, RATE, WINDOW
 from robustfeat.dsp.spectra.framing import DEFAULT_FRAMING
 from robustfeat.dsp.spectra.mel import mel_filters
@@ -38,23 +39,22 @@ def hear(samples: Value, rate: int, least_peak: float = 0) -> Hearing:
     length, shift = DEFAULT_FRAMING.length(rate), DEFAULT_FRAMING.shift(rate)
     frames = in_threes(samples.op("Pad", (0, 3 * shift - length)), shift).columns(0, length)
     transform, filters = _analysis(length, rate)
-    spectrum = (frames - frames.op("ReduceMean", axes=[1])) @ transform
-    power = spectrum * spectrum
-    energies = (power.columns(0, len(filters)) + power.columns(len(filters))) @ filters
+    frames_less_mean = frames - frames.op("ReduceMean", axes=[1])
+    real, imaginary = frames_less_mean @ transform.real, frames_less_mean @ transform.imag
+    energies = (real * real + imaginary * imaginary) @ filters
     if least_peak:
         energies *= frames.op("Abs").op("ReduceMax", axes=[1]).above(least_peak)
 
     blocks = energies.reshape(-1, BLOCK, BANDS)
     totals = blocks.sum(2)
     heard = totals.above(SILENT)
-    counts = running_sum(heard, 1) + NO_WEIGHT
-
-    def mean(x: Value, width: int) -> Value:
-        return (running_sum(x * heard, width) + NO_WEIGHT) / counts
-
-    level = mean(totals, 1)
+    memory = Memory(blocks, REMEMBERED)
+    sums = memory.sums(heard.beside(totals * heard), 2) + NO_WEIGHT
+    counts = sums.columns(0, 1)
+    level = sums.columns(1) / counts
     amplitudes = (blocks + level * FLOOR).op("Sqrt")
-    means = mean(amplitudes.beside(amplitudes.op("Log"), amplitudes.op("Reciprocal")), 3 * BANDS)
+    forms = amplitudes.beside(amplitudes.op("Log"), amplitudes.op("Reciprocal"))
+    means = (memory.sums(forms * heard, 3 * BANDS) + NO_WEIGHT) / counts
     peaks, logs, reciprocals = (means.columns(n * BANDS, (n + 1) * BANDS) for n in range(3))
     relative = (amplitudes / peaks).op("Max", LEAST_RELATIVE).reshape(-1, BANDS)
     views = (relative.op("Log") + 0.7).beside(relative.op("Sqrt") * 2.5 - 2.1)
@@ -70,13 +70,8 @@ def in_threes(samples: Value, shift: int) -> Value:
     return hops.rows(0, -2).beside(hops.rows(1, -1), hops.rows(2))
 
 
-def running_sum(blocks: Value, width: int, memory: Array = MEMORY) -> Value:
-    """From (blocks, BLOCK, width) to (blocks, 1, width)."""
-    return blocks.sum(1).reshape(-1, width).filtered(memory, width).reshape(-1, 1, width)
-
-
 def _analysis(length: int, rate: int) -> tuple[Array, Array]:
-    """The matrix from a frame to its spectrum's real and imaginary parts, and the mel filters.
+    """The matrix from a frame to its spectrum, and the mel filters.
 
     It is the pre-emphasis, window and FFT of `band_energies` at 16 kHz, as functions of time that
     are sampled at the audio's own rate. So nothing is resampled, which would add delay.
@@ -92,7 +87,7 @@ def _analysis(length: int, rate: int) -> tuple[Array, Array]:
     matrix *= FULL_SCALE * RATE / rate
     if rate < RATE:
         matrix *= np.sin(np.pi / 2 * np.minimum((rate / 2 - hz) / _ROLL_OFF_HZ, 1)) ** 2
-    return np.hstack([matrix.real, matrix.imag]), filters
+    return matrix, filters
 
 
 def _hanning(places: Array) -> Array:

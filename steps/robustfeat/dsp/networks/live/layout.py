@@ -1,7 +1,5 @@
 """How far the causal network looks ahead and back. Training and the graph both follow this."""
 
-import numpy as np
-
 BLOCK = 4  # frames that the network takes at a time
 TAPS, HEADS, HEAD_SIZE = 7, 4, 32
 
@@ -16,8 +14,9 @@ AHEAD: dict[str, tuple[int | None, ...]] = {
 EARLY_ROWS, MIDDLE_ROWS, DELAY = 2, 6, 18  # those add up to: rows of two frames, and frames in all
 ATTENDED = 100  # blocks before the present one that attention sees
 
-# Running means weigh the last 96 blocks, the newest most. They forget anything older altogether.
-MEMORY = np.linspace(1 / 96, 1, 96, dtype=np.float32)
+REMEMBERED = (
+    96  # blocks that running means weigh, the newest most. They forget older ones altogether
+)
 NO_WEIGHT = 1e-9  # keeps a mean defined before anything is heard
 SILENT = 1e-4  # a frame with less energy, on the 16-bit scale, is digital silence
 FLOOR = 1e-8  # of the mean frame's energy. The empty bands of narrow-band audio lie on it

@@ -14,14 +14,13 @@ os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 import onnxruntime
 
 Session: TypeAlias = onnxruntime.InferenceSession
-_MOST_BLOCKS = 64  # a call. Attention's work grows with their square
+_MOST_BLOCKS = 100  # a call. Attention's work grows with their square
 
 
 def session_of(model: bytes) -> Session:
     """It works in the caller's thread, and any number of streams may share it."""
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
-    options.enable_mem_pattern = False  # it would keep a plan for each length of input
     options.log_severity_level = 4  # errors are raised, and need not be printed too
     return Session(model, options, ["CPUExecutionProvider"])
 
@@ -47,18 +46,21 @@ class NetworkStream:
         self._taken += len(x)
         return self._run(x)
 
-    def finish(self) -> Array:
-        """Digital silence pushes the last of the audio through."""
+    def finish(self, x: Waveform = NOTHING) -> Array:
+        """Digital silence pushes the last of the audio through. Passing that here saves a call."""
+        self._taken += len(x)
         owed = (self._taken - self._more) // self._step - max(self._given, 0)
-        return self._run(np.zeros(self._wait, np.float32))[:owed] if owed > 0 else NOTHING
+        return self._run(np.pad(x, (0, self._wait)))[:owed] if owed > 0 else NOTHING
 
     def _run(self, x: Waveform) -> Array:
         samples = joined(self._held, x)
         stop = max(len(samples) - self._overlap, 0) // self._block * self._block
         self._held = samples[stop:].copy()
-        most, pieces = _MOST_BLOCKS * self._block, [NOTHING]
-        for start in range(0, stop, most):
-            piece = samples[start : min(start + most, stop) + self._overlap]
+        blocks, pieces = stop // self._block, [NOTHING]
+        calls = -(-blocks // _MOST_BLOCKS)
+        for call in range(calls):  # of like lengths, since a short one costs almost as much
+            start, end = (n * blocks // calls * self._block for n in (call, call + 1))
+            piece = samples[start : end + self._overlap]
             inputs = {"samples": np.asarray(piece / FULL_SCALE, np.float32), "state": self._state}
             output, self._state = self._session.run(None, inputs)
             pieces.append(output[max(-self._given, 0) :])

@@ -25,7 +25,7 @@ def filtered(samples: Value, rate: int, hearing: Hearing, gains: Value, strength
     """Frequencies outside the bands take the nearest band's gain."""
     shift, delay = DEFAULT_FRAMING.shift(rate), delay_in_samples(rate)
     fresh = samples.rows(0, shift - DEFAULT_FRAMING.length(rate)).reshape(-1, 1)
-    recent = fresh.with_past(delay + shift + 1, 1)
+    recent = fresh.with_past(delay + shift + 1, 1).reshape(-1)
     frames = in_threes(recent.rows(shift + 1, 2 * shift - delay), shift)
     exponent = hearing.heard.delayed(DELAY, 1) * strength
     gains = ((gains.op("Sqrt") * (1 - _KEPT) + _KEPT).op("Log") * exponent).op("Exp")
@@ -43,7 +43,7 @@ def filtered(samples: Value, rate: int, hearing: Hearing, gains: Value, strength
     tails = frames.columns(shift, 2 * shift) + frames.columns(2 * shift).delayed(1, shift)
     hops = frames.columns(0, shift) + tails.delayed(1, shift)
     hops = _within_full_scale(hops) if strength else hops
-    return _with_silence(hops.reshape(-1, 1), recent.rows(0, shift - delay - 1), shift).reshape(-1)
+    return _with_silence(hops.reshape(-1), recent.rows(0, shift - delay - 1), shift)
 
 
 def _within_full_scale(hops: Value) -> Value:

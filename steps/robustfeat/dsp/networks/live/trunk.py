@@ -29,7 +29,7 @@ class Trunk:
     def __init__(self, weights: Mapping[str, Array], hearing: Hearing) -> None:
         self.weights, self._views = weights, hearing.views
         self._width = width = len(weights["stem.bias"])
-        stem = self.layer("stem", hearing.views.reshape(-1, 2, 4 * BANDS))
+        stem = self.layer("stem", hearing.views.reshape(-1, 4 * BANDS)).reshape(-1, 2, width)
         summary = self.layer("summary", hearing.summary).reshape(-1, 1, width)
         self._stem = (stem + summary).reshape(-1, width)
         early = self._blocks("early", self._stem)
@@ -63,10 +63,7 @@ class Trunk:
             else:
                 recent = x.with_past(TAPS - 1, width)
                 x = recent.rows(TAPS - 1 - ahead, -ahead) if ahead else x
-                image = recent.reshape(1, 1, -1, width).transpose(0, 3, 1, 2)
-                kernel = self.weights[f"{name}.taps"].T[:, None, None]
-                filtered = image.op("Conv", kernel, group=width).transpose(0, 2, 3, 1)
-                filtered = _normalised(filtered.reshape(-1, width), width)
+                filtered = _normalised(recent.filtered(self.weights[f"{name}.taps"]), width)
                 inner = self.layer(f"{name}.expand", filtered).op("Relu")
             x += self.layer(f"{name}.shrink", inner)
         return x
@@ -85,10 +82,8 @@ class Trunk:
 
 def _attention_bias(rows: Value) -> Value:
     """0 for the keys that a query may see, and far less for those too old, to come or unfilled."""
-    queries = rows.row_numbers()
-    filled = (queries * 0 + 1).with_past(ATTENDED, 1)
-    places = filled.row_numbers().reshape(1, -1) - queries
-    outside = ((places - ATTENDED / 2).op("Abs") - ATTENDED / 2).op("Relu")
+    filled = (rows.row_numbers() * 0 + 1).reshape(-1, 1).with_past(ATTENDED, 1)
+    outside = ((rows.places(ATTENDED) - ATTENDED / 2).op("Abs") - ATTENDED / 2).op("Relu")
     return (outside + (1 - filled.reshape(1, -1))) * _UNSEEN
 
 

@@ -7,8 +7,8 @@ from robustfeat.dsp.networks.live.layout import (
     BLOCK,
     FLOOR,
     LEAST_RELATIVE,
-    MEMORY,
     NO_WEIGHT,
+    REMEMBERED,
     SILENT,
 )
 
@@ -23,7 +23,7 @@ def running_input(energies: Array) -> tuple[Array, Array]:
     totals = blocks.sum(axis=2, keepdims=True)
     heard = (totals > SILENT).astype(np.float32)
     ages = np.subtract.outer(np.arange(count), np.arange(count))
-    weights = np.pad(MEMORY[::-1], (0, count))[ages]
+    weights = np.pad(np.linspace(1, 1 / REMEMBERED, REMEMBERED, dtype=np.float32), (0, count))[ages]
 
     def mean(x: Array) -> Array:
         sums, counts = weights @ (x * heard).sum(axis=1), weights @ heard.sum(axis=1)
