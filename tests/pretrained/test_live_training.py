@@ -13,6 +13,7 @@ torch = pytest.importorskip("torch", reason="needs PyTorch: pip install '.[train
 
 from robustfeat.pretrained.training import corruption, examples  # noqa: E402
 from robustfeat.pretrained.training.live import export, mishaps  # noqa: E402
+from robustfeat.pretrained.training.live.examples import LiveExamples  # noqa: E402
 from robustfeat.pretrained.training.live.running_input import running_input  # noqa: E402
 
 
@@ -57,7 +58,7 @@ def test_training_goes_on_from_the_shipped_weights(cli, tmp_path, monkeypatch):
 
         return corrupt
 
-    monkeypatch.setattr(examples, "Corrupter", quick_corrupter)
+    monkeypatch.setattr(LiveExamples, "corrupter", staticmethod(quick_corrupter))
     monkeypatch.setattr(examples, "BATCH_FRAMES", 960)
     monkeypatch.setattr(export, "_BATCHES", 2)
     audio = write_data_dir(tmp_path / "data", 10, 16000)

@@ -54,7 +54,11 @@ def test_the_speech_is_none_of_an4_fsdd_speech_commands_or_dev_clean():
 def test_no_held_out_noise_is_trained_on():
     assert is_trained_on("esc10/002 - Rain/1-17367-A.ogg", SOURCES.noises)
     assert len(names := heard("noises")) > 30
-    assert not [name for name in names if is_trained_on(name, SOURCES.noises)]
+    assert not [name for name in names if is_trained_on(name, SOURCES.noises | SOURCES.more_noises)]
+    # The ambiences' repository also holds noises of the corpora, which mirror them under `noise`.
+    ambiences = SOURCES.more_noises["ambiences"]
+    assert "noise/coffee_shop.mp3" in names
+    assert not [name for name in names if ambiences.takes(Path(name).name)]
 
 
 def test_no_held_out_room_is_trained_on_from_any_position():

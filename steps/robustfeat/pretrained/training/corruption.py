@@ -21,6 +21,8 @@ _EARLY = np.exp(-np.arange(RATE // 10) / (0.012 * RATE)).astype(np.float32)  # w
 _HZ = np.linspace(0, RATE / 2, 2048)  # where filters are defined
 _WARPED = np.log(_HZ + 200)
 
+Kinds = list[tuple[float, Sequence[Array]]]  # how often each kind of noise is drawn, and its sounds
+
 
 class Corrupted(NamedTuple):
     noisy: Array
@@ -38,29 +40,14 @@ class Corrupter:
         """Recordings and room responses are at 16 kHz. `speech(n)` gives n samples, for crowds."""
         self._measured_rooms = [room[:LONGEST] for room in rooms]
         self._synthetic_rooms = [synthetic_room(rng) for _ in range(600)]
-
-        def pool(count: int, make: Callable[[Generator], Array]) -> list[Array]:
-            sounds = [make(rng) for _ in range(count)]
-            for index in range(0, count, 2):
-                sounds[index] = scipy.signal.fftconvolve(sounds[index], self._room(rng), "same")
-            return [synthetic.unit_power(sound).astype(np.float32) for sound in sounds]
-
         pieces = [
             np.float32(synthetic.unit_power(piece))
             for whole in recordings
             for piece in np.array_split(whole, 1 + len(whole) // (2 * synthetic.LENGTH))
             if piece.any()
         ]
-        self._steady = pool(100, synthetic.coloured)
-        kinds = [
-            (0.36, pieces),
-            (0.21, pool(200, lambda rng: synthetic.crowd(rng, speech))),
-            (0.11, self._steady),
-            (0.07, pool(80, synthetic.swelling)),
-            (0.09, pool(120, synthetic.machine)),
-            (0.10, pool(150, synthetic.music)),
-            (0.06, pool(100, synthetic.clatter)),
-        ]
+        self._steady = self._pool(rng, 100, synthetic.coloured)
+        kinds = self._kinds(rng, pieces, speech)
         self._noises = [sounds for _, sounds in kinds if sounds]
         shares = np.array([share for share, sounds in kinds if sounds])
         self._shares = shares / shares.sum()
@@ -91,6 +78,26 @@ class Corrupter:
             limit = np.abs(noisy).max() * np.float32(rng.uniform(0.2, 0.7))
             noisy = np.clip(noisy, -limit, limit)
         return Corrupted(noisy, wanted)
+
+    def _kinds(
+        self, rng: Generator, pieces: Sequence[Array], speech: Callable[[int], Array]
+    ) -> Kinds:
+        return [
+            (0.36, pieces),
+            (0.21, self._pool(rng, 200, lambda rng: synthetic.crowd(rng, speech))),
+            (0.11, self._steady),
+            (0.07, self._pool(rng, 80, synthetic.swelling)),
+            (0.09, self._pool(rng, 120, synthetic.machine)),
+            (0.10, self._pool(rng, 150, synthetic.music)),
+            (0.06, self._pool(rng, 100, synthetic.clatter)),
+        ]
+
+    def _pool(self, rng: Generator, count: int, make: Callable[[Generator], Array]) -> list[Array]:
+        """Every second sound is in a room."""
+        sounds = [make(rng) for _ in range(count)]
+        for index in range(0, count, 2):
+            sounds[index] = scipy.signal.fftconvolve(sounds[index], self._room(rng), "same")
+        return [synthetic.unit_power(sound).astype(np.float32) for sound in sounds]
 
     def _room(self, rng: Generator) -> Array:
         measured = self._measured_rooms and rng.random() < 0.25

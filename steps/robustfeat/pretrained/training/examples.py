@@ -31,6 +31,7 @@ class Example(NamedTuple):
 class Examples:
     lengths = (64, 120, 200, 240, 320, 320, 400, 480, 600, 800)  # in frames; a batch draws one
     longest_pause = 3  # seconds
+    corrupter = Corrupter
 
     def __init__(
         self,
@@ -52,7 +53,7 @@ class Examples:
             start = rng.integers(max(len(samples) - length, 1))
             return np.resize(samples[start : start + length], length).astype(np.float32)
 
-        self.corrupt = Corrupter(rng, noises, rooms, talker)
+        self.corrupt = self.corrupter(rng, noises, rooms, talker)
 
     def batch(self, step: int) -> Example:
         """It depends on the seed and the step alone, so a resumed run goes as an unbroken one."""

@@ -54,7 +54,7 @@ def run_training(plan: Plan, work: Path) -> Path:
         speech = [DataDir.read(path) for path in plan.speech]
         if plan.uses_public_data:
             sources = public_sources()
-            for source in sources.noises.values():
+            for source in (sources.noises | (sources.more_noises if plan.live else {})).values():
                 noises += map(read_recording, source.files(plan.mirror))
             for source in sources.rooms.values():
                 rooms += material.read_rooms(source.files(plan.mirror))

@@ -55,6 +55,7 @@ class Sources(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     speech: dict[str, Source]
     more_speech: dict[str, Source]  # for robust3 alone
     noises: dict[str, Source]
+    more_noises: dict[str, Source]  # for robust3 alone
     rooms: dict[str, Source]
 
 

@@ -157,6 +157,28 @@ noises:
     take: [0619B0AD-7F6A-4CAB-BCCB-ABE0D71F43A9.m4a, 1CDCDA78-CA1D-449C-8294-E7C748BCAE99.m4a,
       9a12b4b8-6310-43c5-8e36-8d38f22275c8.m4a]
 
+more_noises:  # for robust3 alone
+  sonic-pi:
+    download:
+      repository: sonic-pi-net/sonic-pi
+      commit: c0002065a976b1355e7889f4aa96a1804e2b8119
+      path: "etc/samples"
+      mirror: sonic-pi
+      sha256: 262283fd86a2f478e65a0bc843ea4d949334a0a811d7bad1fe6e6b8477908ab7
+      credit: "The samples of Sonic Pi, from Freesound and Uwe Zahn (CC0)"
+    take: [ambi_*.flac, arovane_*.flac, glitch_*.flac, guit_*.flac, loop_*.flac, mehackit_*.flac,
+      misc_*.flac, perc_bell*.flac, perc_door.flac, perc_till.flac, vinyl_*.flac]
+  ambiences:
+    download:
+      repository: covagashi/RainingJewels
+      commit: 30838d51b966d50c3c482ac02a15d3759b10a022
+      path: "assets/sounds"
+      mirror: ambiences
+      sha256: 4a9e4f0b9355d4d9330a40c86406c5e5bbf062ffe4e986c1c3276426d8294e28
+      credit: "Ambiences from Freesound, looped by Noice (CC BY 3.0; see docs/methods.md)"
+    take: [birds.mp3, creaking_boat.mp3, fan.mp3, night.mp3, purring_cat.mp3,
+      wind_through_palm_trees.mp3, wolves.mp3]
+
 rooms:
   air:
     download:

@@ -43,7 +43,7 @@ def machine(rng: Generator) -> Array:
     pitch = np.exp(rng.uniform(np.log(25), np.log(1200)) + drift)
     pulse = 1 + rng.uniform(0, 1) * np.sin(np.arange(LENGTH) * rng.uniform(6, 200) / RATE)
     sound = (
-        _tone(_period(rng, pitch.max(), 80), pitch) + rng.uniform(0, 1.5) * coloured(rng) * pulse
+        tone(period_of(rng, pitch.max(), 80), pitch) + rng.uniform(0, 1.5) * coloured(rng) * pulse
     )
     return sound * np.exp(rng.uniform(0, 1) * wander(rng, LENGTH, 1.5))
 
@@ -56,7 +56,7 @@ def music(rng: Generator) -> Array:
     sound = np.zeros(LENGTH)
     for _ in range(rng.integers(2, 7)):
         notes = scale[(lowest := rng.integers(0, 25)) : lowest + 9]
-        period, level = _period(rng, notes[-1], 30), rng.uniform(0.3, 1)
+        period, level = period_of(rng, notes[-1], 30), rng.uniform(0.3, 1)
         length = beat * rng.choice([1, 2, 4, 8])
         time = np.arange(length + beat) / RATE
         envelope = np.minimum(time / rng.uniform(0.003, 0.08), 1) * np.exp(
@@ -65,7 +65,7 @@ def music(rng: Generator) -> Array:
         envelope *= level * np.minimum((time[-1] - time) * RATE / beat, 1)
         vibrato = 1 + rng.choice([0, 0, 0.015]) * np.sin(2 * np.pi * 5.5 * time)
         for start in range(0, LENGTH, length):
-            _add(sound, envelope * _tone(period, rng.choice(notes) * vibrato), start)
+            add_at(sound, envelope * tone(period, rng.choice(notes) * vibrato), start)
     if rng.random() < 0.6:
         starts = np.arange(0, LENGTH, beat)
         sound = unit_power(sound) + rng.uniform(0.2, 1) * _strikes(rng, starts, 0.12)
@@ -90,14 +90,20 @@ def unit_power(x: Array) -> Array:
     return x / (np.sqrt(np.mean(np.square(x))) + 1e-12)
 
 
-def _period(rng: Generator, highest_pitch: float, most_harmonics: int) -> Array:
+def period_of(
+    rng: Generator,
+    highest_pitch: float,
+    most_harmonics: int,
+    slopes: tuple[float, float] = (0.3, 2),
+) -> Array:
+    """One period of a random timbre. Its harmonics fall by a power that lies within `slopes`."""
     count = int(np.clip(RATE / 2 / highest_pitch, 1, most_harmonics))
-    sizes = np.arange(1, count + 1) ** -rng.uniform(0.3, 2) * np.exp(rng.normal(0, 0.8, count))
+    sizes = np.arange(1, count + 1) ** -rng.uniform(*slopes) * np.exp(rng.normal(0, 0.8, count))
     harmonics = sizes * np.exp(2j * np.pi * rng.random(count))
     return unit_power(scipy.fft.irfft(np.append(0, harmonics), _TABLE))
 
 
-def _tone(period: Array, pitch: Array) -> Array:
+def tone(period: Array, pitch: Array) -> Array:
     return period[(np.cumsum(pitch) * (_TABLE / RATE)).astype(np.intp) % _TABLE]
 
 
@@ -107,9 +113,9 @@ def _strikes(rng: Generator, starts: Array, longest_decay: float) -> Array:
     kinds = [coloured(rng, len(time)) * np.exp(-time / decay) for decay in decays]
     sound = np.zeros(LENGTH)
     for start in starts:
-        _add(sound, kinds[rng.integers(len(kinds))] * np.exp(rng.normal(0, 0.5)), start)
+        add_at(sound, kinds[rng.integers(len(kinds))] * np.exp(rng.normal(0, 0.5)), start)
     return unit_power(sound)
 
 
-def _add(sound: Array, event: Array, start: int) -> None:
+def add_at(sound: Array, event: Array, start: int) -> None:
     sound[start : start + len(event)] += event[: len(sound) - start]

@@ -16,7 +16,8 @@ from robustfeat.io.datadir import DataDir
 from robustfeat.io.text.textfile import read_table
 from robustfeat.noise.rooms import Response, reverberate
 from robustfeat.noise.seeds import stable_hash
-from robustfeat.pretrained.training.corruption import ROOM_SHARE, SNRS_DB, Corrupter
+from robustfeat.pretrained.training.corruption import ROOM_SHARE, SNRS_DB
+from robustfeat.pretrained.training.live.corruption import LiveCorrupter
 from robustfeat.pretrained.training.material import read_rooms
 from robustfeat.pretrained.training.sources import public_sources, read_recording
 
@@ -27,7 +28,7 @@ _CROWD_UTTERANCES = 200
 Copy = tuple[str, str, Audio]  # a prefix for the ids, the utterance that it is a copy of, its audio
 
 
-class Surroundings(Corrupter):
+class Surroundings(LiveCorrupter):
     """The networks' rooms, noises and SNRs, without their random microphones and telephone band.
 
     A small acoustic model would spend its weights on those, and no test set asks for them.
@@ -76,7 +77,8 @@ def add_surroundings(source: Path, target: Path, count: int, mirror: str | None)
 def _surroundings(data: DataDir, mirror: str | None) -> Surroundings:
     """Crowds are made of the training speech."""
     sources, rng = public_sources(), np.random.default_rng(0)
-    noises = [read_recording(f) for each in sources.noises.values() for f in each.files(mirror)]
+    recorded = (sources.noises | sources.more_noises).values()
+    noises = [read_recording(f) for each in recorded for f in each.files(mirror)]
     rooms = read_rooms([f for each in sources.rooms.values() for f in each.files(mirror)])
     some = data.subset(data.utterances[:: 1 + len(data.utterances) // _CROWD_UTTERANCES])
     speech = np.concatenate([a.samples for _, a in some.audio(AudioOptions(sample_rate=RATE))])

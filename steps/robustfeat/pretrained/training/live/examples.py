@@ -6,6 +6,7 @@ from numpy.random import Generator
 from robustfeat.dsp.networks.live.layout import DELAY
 from robustfeat.dsp.networks.student_input import SHIFT, WINDOW, band_energies
 from robustfeat.pretrained.training.examples import Example, Examples
+from robustfeat.pretrained.training.live.corruption import LiveCorrupter
 from robustfeat.pretrained.training.live.mishaps import with_mishaps
 from robustfeat.pretrained.training.live.running_input import running_input
 
@@ -19,6 +20,7 @@ class LiveExamples(Examples):
 
     lengths = (120, 200, 240, 320, 320, 400, 480, 600, 800, 960)
     longest_pause = 6
+    corrupter = LiveCorrupter
 
     def _example(self, rng: Generator, frames: int) -> Example:
         shift = int(rng.integers(115, 180)) if rng.random() < 0.5 else SHIFT
