@@ -16,6 +16,7 @@ from robustfeat.corpora.download import Unreachable, fetch_file, fetch_tree
 from robustfeat.corpora.schema import Download
 from robustfeat.errors import UserError
 from robustfeat.io.http import retries
+from robustfeat.pretrained.training.sources import Source
 
 COMMIT = "c" * 40
 FILES = {"index": b"a.wav b.wav", "wav/a.wav": b"first" * 999, "wav/b.wav": b"second"}
@@ -106,6 +107,14 @@ def test_a_tree_can_be_one_folder_of_its_repository(server):
     server.pages[ARCHIVE] = archive(inside | {"data/digits2/x": b"", "index": b"other"})
     root = fetch_tree(replace(TREE, path="data/digits"), None, listing)
     assert {str(path.relative_to(root)) for path in root.rglob("*") if path.is_file()} == {*FILES}
+
+
+def test_training_takes_named_files_without_their_repository(server):
+    raw = {f"/owner/repo/{COMMIT}/sounds/{name}": content for name, content in FILES.items()}
+    server.pages |= raw
+    files = Source(replace(TREE, path="sounds"), take=list(FILES)).files(None)
+    assert [path.read_bytes() for path in files] == list(FILES.values())
+    assert server.asked == list(raw)
 
 
 def test_without_flock_a_download_names_the_setting_that_helps(server, monkeypatch, cached):

@@ -8,7 +8,7 @@ import socket
 import tarfile
 import threading
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -53,11 +53,18 @@ def tree_digest(root: Path, listing: Listing) -> str:
 
 def fetch_file(item: Download, mirror: str | None) -> Path:
     """The path of a checked copy of one file."""
-    if mirror:
-        url = f"{mirror.rstrip('/')}/{quote(item.mirror)}"
-    else:
-        url = f"{_upstream(RAW_FILES)}/{item.repository}/{item.commit}/{quote(item.path)}"
+    url = _address(item, mirror)
     return _fetch(item, _commit(item), mirror, url, partial(download, timeout=TIMEOUT), file_digest)
+
+
+def fetch_files(item: Download, mirror: str | None, names: Sequence[str]) -> Path:
+    """As `fetch_tree`, but it takes only these files, so the repository may be far larger."""
+
+    def listing(root: Path) -> Iterable[str]:
+        return names
+
+    get, digest = partial(_file_by_file, listing), partial(tree_digest, listing=listing)
+    return _fetch(item, _commit(item), mirror, _address(item, mirror), get, digest)
 
 
 def fetch_tree(item: Download, mirror: str | None, listing: Listing) -> Path:
@@ -91,13 +98,24 @@ def _tree_source(
         download(url, archive := root.with_name("archive"), TIMEOUT)
         _unpack(archive, folder, root, url)
 
-    def file_by_file(url: str, root: Path) -> None:
-        for name in listing(root):
-            download(f"{url}/{quote(name)}", root / name, TIMEOUT)
-
     if mirror:
-        return f"{mirror.rstrip('/')}/{quote(item.mirror)}", file_by_file
+        return _in_mirror(item, mirror), partial(_file_by_file, listing)
     return upstream, from_archive
+
+
+def _file_by_file(listing: Listing, url: str, root: Path) -> None:
+    for name in listing(root):
+        download(f"{url}/{quote(name)}", root / name, TIMEOUT)
+
+
+def _address(item: Download, mirror: str | None) -> str:
+    if mirror:
+        return _in_mirror(item, mirror)
+    return f"{_upstream(RAW_FILES)}/{item.repository}/{item.commit}/{quote(item.path)}"
+
+
+def _in_mirror(item: Download | Archive, mirror: str) -> str:
+    return f"{mirror.rstrip('/')}/{quote(item.mirror)}"
 
 
 def _commit(item: Download) -> str:

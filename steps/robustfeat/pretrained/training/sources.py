@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 
 from robustfeat.corpora.config import load_corpus
-from robustfeat.corpora.download import fetch_file, fetch_tree
+from robustfeat.corpora.download import fetch_file, fetch_files, fetch_tree
 from robustfeat.corpora.schema import Download
 from robustfeat.dsp.arrays import Array
 from robustfeat.dsp.networks.student_input import RATE
@@ -47,7 +47,10 @@ class Source(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
                 f"training cannot list the files of the mirror {mirror}.\n"
                 "Give --mirror a folder, or give none."
             )
-        root = fetch_tree(self.download, mirror, self.names)
+        if any("*" in pattern for pattern in self.take):
+            root = fetch_tree(self.download, mirror, self.names)
+        else:
+            root = fetch_files(self.download, mirror, self.take)
         return [root / name for name in self.names(root)]
 
 

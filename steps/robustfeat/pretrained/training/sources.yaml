@@ -1,6 +1,7 @@
 # What `robustfeat train` learns from. No speaker, text, noise recording or room of a development
 # or test set is here: tests/pretrained/test_training_lists.py checks that.
 # A checksum covers the files that are used; see `tree_digest` in corpora/download.py.
+# Where `take` has no wildcard, only those files are downloaded, and not the whole repository.
 speech:
   librispeech-mini:
     download:
@@ -166,8 +167,22 @@ more_noises:  # for robust3 alone
       mirror: sonic-pi
       sha256: 262283fd86a2f478e65a0bc843ea4d949334a0a811d7bad1fe6e6b8477908ab7
       credit: "The samples of Sonic Pi, from Freesound and Uwe Zahn (CC0)"
-    take: [ambi_*.flac, arovane_*.flac, glitch_*.flac, guit_*.flac, loop_*.flac, mehackit_*.flac,
-      misc_*.flac, perc_bell*.flac, perc_door.flac, perc_till.flac, vinyl_*.flac]
+    take: [ambi_choir.flac, ambi_dark_woosh.flac, ambi_drone.flac, ambi_glass_hum.flac,
+      ambi_glass_rub.flac, ambi_haunted_hum.flac, ambi_lunar_land.flac, ambi_piano.flac,
+      ambi_sauna.flac, ambi_soft_buzz.flac, ambi_swoosh.flac, arovane_beat_a.flac,
+      arovane_beat_b.flac, arovane_beat_c.flac, arovane_beat_d.flac, arovane_beat_e.flac,
+      glitch_bass_g.flac, glitch_perc1.flac, glitch_perc2.flac, glitch_perc3.flac,
+      glitch_perc4.flac, glitch_perc5.flac, glitch_robot1.flac, glitch_robot2.flac,
+      guit_e_fifths.flac, guit_e_slide.flac, guit_em9.flac, guit_harmonics.flac,
+      loop_3d_printer.flac, loop_amen.flac, loop_amen_full.flac, loop_breakbeat.flac,
+      loop_compus.flac, loop_drone_g_97.flac, loop_electric.flac, loop_garzul.flac,
+      loop_industrial.flac, loop_mehackit1.flac, loop_mehackit2.flac, loop_mika.flac,
+      loop_perc1.flac, loop_perc2.flac, loop_safari.flac, loop_tabla.flac, loop_weirdo.flac,
+      mehackit_phone1.flac, mehackit_phone2.flac, mehackit_phone3.flac, mehackit_phone4.flac,
+      mehackit_robot1.flac, mehackit_robot2.flac, mehackit_robot3.flac, mehackit_robot4.flac,
+      mehackit_robot5.flac, mehackit_robot6.flac, mehackit_robot7.flac, misc_burp.flac,
+      misc_cineboom.flac, misc_crow.flac, perc_bell.flac, perc_bell2.flac, perc_door.flac,
+      perc_till.flac, vinyl_backspin.flac, vinyl_hiss.flac, vinyl_rewind.flac, vinyl_scratch.flac]
   ambiences:
     download:
       repository: covagashi/RainingJewels
