@@ -36,7 +36,7 @@ class _Loader(yaml.CSafeLoader):
 
     def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
         """Numbers are decimal. In YAML 1.1, 1e-3 is text, 010 is eight and 1:30 is ninety."""
-        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        tag = super().resolve(kind, value, implicit)
         if kind is not yaml.ScalarNode or not implicit[0]:
             return tag
         if _INTEGER.fullmatch(value):

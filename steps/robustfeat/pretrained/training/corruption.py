@@ -41,7 +41,7 @@ class Corrupter:
         self._measured_rooms = [room[:LONGEST] for room in rooms]
         self._synthetic_rooms = [synthetic_room(rng) for _ in range(600)]
         pieces = [
-            np.float32(synthetic.unit_power(piece))
+            synthetic.unit_power(piece).astype(np.float32)
             for whole in recordings
             for piece in np.array_split(whole, 1 + len(whole) // (2 * synthetic.LENGTH))
             if piece.any()
