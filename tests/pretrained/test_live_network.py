@@ -101,6 +101,12 @@ def test_digital_silence_gives_rows_that_vary_as_a_pause_does():
     assert np.log(spoken.std(axis=0) / silent.std(axis=0)).mean() < 1.2
 
 
+def test_digital_silence_does_not_repeat_the_variation_that_a_model_was_trained_on():
+    frontend, hiss = robustfeat.load("robust3"), np.random.default_rng(0).normal(0, 0.001, 32000)
+    silent, pause = (np.diff(frontend(x, 16000)[30:, :LEARNT], axis=0) for x in (0 * hiss, hiss))
+    assert np.corrcoef(silent.ravel(), pause.ravel())[0, 1] < 0
+
+
 @pytest.mark.parametrize("rate", [8000, 11025, 48000])
 def test_a_strength_of_0_gives_the_samples_back(rate):
     samples = (speech(rate) * 32768).astype(np.int16)

@@ -60,6 +60,9 @@ def vector(trunk: Trunk, hearing: Hearing) -> Value:
     taps = np.repeat(kinds, [LEARNT, CEPSTRA, CEPSTRA, ACCELERATIONS], axis=1)
     pause = (1 - speech).delayed(REACH, 1)
     variation = dither.columns(WIDE_BANDS) * (pause * pause * _PAUSE_DEVIATION)
+    # A GMM can learn a few of the table's rows as a short word, since all its recordings start at
+    # the same row. Digital silence would match those exactly, so it gets them negated.
+    variation *= heard.delayed(REACH, 1) * 2 - 1
     variation = variation.op("Pad", (0, 0, 0, COLUMNS - LEARNT))
     return columns.with_past(2 * REACH, COLUMNS).filtered(taps) + variation
 
