@@ -108,3 +108,4 @@ def train(
             summary = ", ".join(f"{name} {mean:.4f}" for name, mean in means)
             log.info("step %d of %d: %s; %.0f min left", step, steps, summary, minutes)
             recent = []
+    torch.set_flush_denormal(False)  # it holds for all of the thread's arithmetic
