@@ -14,9 +14,8 @@ AHEAD: dict[str, tuple[int | None, ...]] = {
 EARLY_ROWS, MIDDLE_ROWS, DELAY = 2, 6, 18  # those add up to: rows of two frames, and frames in all
 ATTENDED = 100  # blocks before the present one that attention sees
 
-REMEMBERED = (
-    96  # blocks that running means weigh, the newest most. They forget older ones altogether
-)
+# Running means weigh so many blocks, the newest most. They forget anything older altogether.
+REMEMBERED = 96
 NO_WEIGHT = 1e-9  # keeps a mean defined before anything is heard
 SILENT = 1e-4  # a frame with less energy, on the 16-bit scale, is digital silence
 FLOOR = 1e-8  # of the mean frame's energy. The empty bands of narrow-band audio lie on it
