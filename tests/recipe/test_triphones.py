@@ -9,10 +9,11 @@ import pytest
 
 from slurm_cluster import slurm_cluster
 
+# With half as many training voices, the processor's rounding moves the clean WER from 3 to 8%.
 SMALL = """\
 extends: synth
-speech: {train_utterances: 48, dev_utterances: 6, test_utterances: 16,
-  train_voices: 12, dev_voices: 2, test_voices: 2}
+speech: {train_utterances: 96, dev_utterances: 6, test_utterances: 16,
+  train_voices: 24, dev_voices: 2, test_voices: 2}
 sets: {A: {noises: [white], seen: true}}
 snrs: [20]
 dev_snrs: [20]
