@@ -96,4 +96,5 @@ def this_machine() -> str:
     with suppress(OSError):
         if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
             processor = found[1]
-    return f"{processor} with {usable_cores()} cores"
+    cores = usable_cores()
+    return f"{processor} with {cores} {'core' if cores == 1 else 'cores'}"
