@@ -84,8 +84,8 @@ once() {
 # sample_features STATE: a checksum of one utterance's features. New weights or code change it.
 sample_features() {
   head -n 1 data/train_clean/wav.scp |
-    robustfeat compute --system "$system" --state "$1/state" scp:- ark:- 2>log/sample.log | cksum ||
-    die "$(cat log/sample.log)"
+    robustfeat compute --system "$system" --state "$1/state" scp:- ark:- 2>.sample_errors | cksum ||
+    die "$(cat .sample_errors)"
 }
 
 enhance_sets() {
